@@ -1,0 +1,61 @@
+"""The one way up through the layers.
+
+A folder imports only the folders below it. But `state.update(p)`, `f == g` and `f.to_svg()` are
+methods of low classes whose work belongs higher up. They call it through this module, which lists
+every such name and imports it on first use.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from catprob.channels.channel import Channel
+    from catprob.channels.operators import compose, state_power, tensor, then
+    from catprob.equations.checking import equal
+    from catprob.interop.arrays import to_numpy
+    from catprob.interop.diagrams import to_discopy
+    from catprob.reasoning.predicates import Predicate, pull, validity
+    from catprob.reasoning.sampling import sample, sample_signed
+    from catprob.reasoning.statistics import (
+        covariance,
+        entropy,
+        kl_divergence,
+        mean,
+        negativity,
+        total_variation,
+        variance,
+    )
+    from catprob.reasoning.updates import disintegrate, marginal, update
+    from catprob.render.latex import ket_latex
+    from catprob.render.output import Style, preview, save, to_svg, to_tikz
+    from catprob.render.plots import plot
+    from catprob.urns.functors import lift_to_multisets, lift_to_points
+    from catprob.values.substitution import assignment, substitute_state
+
+_HOMES = {
+    "channels.channel": "Channel",
+    "channels.operators": "compose state_power tensor then",
+    "equations.checking": "equal",
+    "interop.arrays": "to_numpy",
+    "interop.diagrams": "to_discopy",
+    "reasoning.predicates": "Predicate pull validity",
+    "reasoning.sampling": "sample sample_signed",
+    "reasoning.statistics": "covariance entropy kl_divergence mean negativity total_variation variance",
+    "reasoning.updates": "disintegrate marginal update",
+    "render.latex": "ket_latex",
+    "render.output": "Style preview save to_svg to_tikz",
+    "render.plots": "plot",
+    "urns.functors": "lift_to_multisets lift_to_points",
+    "values.substitution": "assignment substitute_state",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(importlib.import_module(f"catprob.{home}"), name)
+                return globals()[name]
+        raise AttributeError(name)

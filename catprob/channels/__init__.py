@@ -1,0 +1,1 @@
+"""`Channel`: its terms, typing, wiring, evaluation and dagger."""

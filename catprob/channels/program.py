@@ -1,0 +1,111 @@
+"""A fully typed term, made ready to run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from catprob.channels.box import Args, Row
+from catprob.channels.contraction import contract
+from catprob.channels.rows import remembering, run_box
+from catprob.channels.sequential import run_in_order
+from catprob.channels.terms import Leaf, Term, bottom_up, text
+from catprob.channels.tracing import tracing
+from catprob.channels.wiring import depth_first, flatten, fused, pruned
+from catprob.errors import SpaceError, TooLargeError, UndecidableError
+from catprob.monads.monad import Monad
+from catprob.monads.probability import D, Probability
+from catprob.values.ket_printer import shorten
+from catprob.values.measure import Measure
+from catprob.values.probing import watching
+from catprob.values.ratio import Weight
+from catprob.values.spaces import I, Space
+from catprob.values.table import Table
+
+
+@contextmanager
+def evaluating() -> Iterator[None]:
+    """Step out of a diagram that is being traced, and of a function that is being watched."""
+    with tracing(None), watching(None), remembering():
+        yield
+
+
+def unwrap(result: Table | Exception) -> Table:
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def generic_error(term: Term) -> SpaceError:
+    """The error for a term that is needed fully typed."""
+    part = next((t for t in bottom_up(term) if isinstance(t, Leaf) and not t.known), term)
+    culprit = term if not (term.dom._known and term.cod._known) else part
+    return SpaceError(
+        f"{shorten(text(culprit))} is still generic, of type {culprit.dom!r} -> {culprit.cod!r}: "
+        "fix its domain with .on(space), or compose it with a typed channel"
+    )
+
+
+class Program:
+    """Evaluates a term in its own monad, or in a larger one."""
+
+    def __init__(self, term: Term, monad: Monad | None = None) -> None:
+        if not term.known:
+            raise generic_error(term)
+        self.monad = monad or term.monad or D
+        self.dom, self.cod = term.dom, term.cod._unrestricted()
+        self.wiring = flatten(term)
+        if self.monad.affine:
+            self.wiring = pruned(self.wiring)
+        if isinstance(self.monad, Probability):
+            self.wiring = fused(self.wiring)
+        elif self.monad.commutative:
+            self.wiring = depth_first(self.wiring)
+        nodes = self.wiring.nodes
+        self.single = (
+            len(nodes) == 1
+            and nodes[0].outs == self.wiring.outputs
+            and nodes[0].term.box.monad is not None
+            and nodes[0].term.cod._unrestricted()._same(self.cod)
+        )
+
+    def _state(self, row: Row) -> Any:
+        assert isinstance(self.monad, Probability)
+        if isinstance(row, Table):
+            return self.monad._state(self.cod, row)
+        return Measure._new(self.cod, row, self.monad._signed)
+
+    def at(self, args: Args) -> Any:
+        """The monadic value at one input."""
+        with evaluating():
+            if not isinstance(self.monad, Probability):
+                return run_in_order(self.wiring, self.monad, args, self.cod)
+            if self.single:  # its row is the answer, and stays as lazy as the box made it
+                node = self.wiring.nodes[0]
+                return self._state(run_box(node.term, tuple(args[wire] for wire in node.ins)))
+            return self._state(unwrap(contract(self.wiring, [args], self.cod)[0]))
+
+    def at_each(self, inputs: Sequence[Args]) -> Iterator[Any]:
+        """The values at distinct inputs, computed together. Errors are raised in their turn."""
+        tables: Sequence[Table | Exception | None] = [None] * len(inputs)
+        if len(inputs) > 1 and isinstance(self.monad, Probability) and not self.single:
+            with evaluating(), suppress(TooLargeError, UndecidableError):
+                tables = contract(self.wiring, inputs, self.cod)
+        for args, table in zip(inputs, tables, strict=True):
+            yield self._state(table) if isinstance(table, Table) else self.at(args)
+
+    def given(
+        self, args: Args, seen: dict[int, Any], cod: Space, kept: Sequence[int], lead: int = 0
+    ) -> Table:
+        """Joint weights of the `kept` outputs with the values `seen` on other outputs."""
+        outputs, observed = self.wiring.outputs, {}
+        for place, value in seen.items():
+            if observed.setdefault(outputs[place], value) != value:
+                return Table.of([])
+        with evaluating():
+            wires = [outputs[place] for place in kept]
+            return unwrap(contract(self.wiring, [args], cod, wires, observed, lead)[0])
+
+    def weight(self, args: Args, outcome: Any) -> Weight:
+        return self.given(args, dict(enumerate(self.cod._unpack(outcome))), I, []).get(())

@@ -1,0 +1,163 @@
+"""Partly known spaces, and how two accounts of one space combine.
+
+A result is the very object that was passed first whenever the second adds nothing, so callers
+detect progress with `is`. A multiset space without a size counts as not yet knowing it.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from catprob.errors import SpaceError
+from catprob.values.dist import Simplex
+from catprob.values.inference import shared_home, union
+from catprob.values.ket_printer import shorten
+from catprob.values.multiset import Multisets
+from catprob.values.spaces import RUN, Fin, Hole, Interval, Space, beside
+
+
+def is_run(wire: Space) -> bool:
+    return isinstance(wire, Hole) and wire.run
+
+
+def width(space: Space) -> int:
+    """The number of wires, with runs at their default."""
+    return sum(wire.width if isinstance(wire, Hole) else 1 for wire in space.wires)
+
+
+def widen(wire: Space) -> Space:
+    """For a finite set of multisets or of points, the space that they all lie in."""
+    listed = isinstance(wire, Fin) and not isinstance(wire._labels, range)
+    return (listed and shared_home(wire)) or wire
+
+
+def colours(*wires: Space) -> Space:
+    """The common base of multiset spaces and simplices."""
+    base = RUN
+    for wire in map(widen, wires):
+        if isinstance(wire, Multisets | Simplex):
+            base = meet(base, wire.base)
+    return base
+
+
+def balls(wire: Space) -> int | None:
+    wide = widen(wire)
+    return wide.balls if isinstance(wide, Multisets) else None
+
+
+def _clash(a: Space, b: Space) -> SpaceError:
+    return SpaceError(f"{shorten(repr(a))} is not {shorten(repr(b))}")
+
+
+def _restrict(listed: Fin, shape: Space) -> Space:
+    """A finite set of urns or points is a subspace of the space of its elements."""
+    wide = widen(listed)
+    if shape == Interval and all(x in shape and not isinstance(x, str) for x in listed):
+        return listed
+    if wide is listed:
+        raise _clash(listed, shape)
+    try:
+        meet(wide, shape)
+    except SpaceError:
+        roomy = union([wide, shape]) if shape._known else None
+        if roomy is None or colours(roomy) != colours(shape):
+            raise
+        return Fin(map(shape._unrestricted()._read, listed))
+    return listed
+
+
+def _meet_wire(a: Space, b: Space) -> Space:
+    if a is b or isinstance(b, Hole):
+        return a
+    if isinstance(a, Hole):
+        return b
+    if isinstance(a, Multisets) and isinstance(b, Multisets):
+        if None not in (a.balls, b.balls) and a.balls != b.balls:
+            raise _clash(a, b)
+        base, size = meet(a.base, b.base), b.balls if a.balls is None else a.balls
+        full = a.is_full or b.is_full
+        same = base is a.base and size == a.balls and full == a.is_full
+        return a if same else Multisets(base, size, full)
+    if isinstance(a, Simplex) and isinstance(b, Simplex):
+        base, full = meet(a.base, b.base), a.is_full or b.is_full
+        return a if base is a.base and full == a.is_full else Simplex(base, full)
+    if a == b:
+        return a
+    if isinstance(a, Fin) and not isinstance(b, Fin):
+        return _restrict(a, b)
+    if isinstance(b, Fin) and not isinstance(a, Fin):
+        return _restrict(b, a)
+    raise _clash(a, b)
+
+
+def _align(mine: Sequence[Space], theirs: Sequence[Space]) -> list[Sequence[Space]]:
+    """For each of my wires, the wires that it becomes. Where runs leave it open, it stays."""
+    if len(mine) == len(theirs) and not any(map(is_run, (*mine, *theirs))):
+        return [(_meet_wire(a, b),) for a, b in zip(mine, theirs, strict=True)]
+
+    def plain(pairs: zip[tuple[Space, Space]]) -> list[Sequence[Space]]:
+        matched = itertools.takewhile(lambda p: not is_run(p[0]) and not is_run(p[1]), pairs)
+        return [(_meet_wire(a, b),) for a, b in matched]
+
+    head = plain(zip(mine, theirs, strict=False))
+    left, right = mine[len(head) :], theirs[len(head) :]
+    tail = plain(zip(left[::-1], right[::-1], strict=False))[::-1]
+    left, right = left[: len(left) - len(tail)], right[: len(right) - len(tail)]
+    my_runs, their_runs = sum(map(is_run, left)), sum(map(is_run, right))
+    middle: list[Sequence[Space]] = [(wire,) for wire in left]
+    if (not my_runs and len(left) < len(right) - their_runs) or (
+        not their_runs and len(right) < len(left) - my_runs
+    ):
+        raise SpaceError(f"{width(beside(mine))} wires are not {width(beside(theirs))}")
+    if len(left) == 1 == my_runs:
+        wider = left[0] == RUN and len(right) == 1 and right[0] != RUN
+        middle = [right] if not their_runs or wider else middle
+    elif width(beside(left)) == width(beside(right)) and (not my_runs or not their_runs):
+        spread = iter(
+            [w for wire in right for w in ([RUN] * width(wire) if is_run(wire) else [wire])]
+        )
+        middle = [
+            list(itertools.islice(spread, width(a)))
+            if is_run(a)
+            else (_meet_wire(a, next(spread)),)
+            for a in left
+        ]
+    return head + middle + tail
+
+
+def narrow(parts: Sequence[Space], whole: Space) -> list[Space]:
+    """The parts, knowing that side by side they are `whole`."""
+    if whole is RUN or (len(parts) == 1 and parts[0] is whole):
+        return list(parts)
+    grown = iter(_align([wire for part in parts for wire in part.wires], whole.wires))
+    result = []
+    for part in parts:
+        old = part.wires
+        new = [wire for _ in old for wire in next(grown)]
+        same = len(old) == len(new) and all(a is b for a, b in zip(old, new, strict=True))
+        result.append(part if same else beside(new))
+    return result
+
+
+def meet(a: Space, b: Space) -> Space:
+    """All that `a` and `b` say of one space, or `SpaceError`. Labels keep the order of `a`."""
+    if a is b or b is RUN:
+        return a
+    return b if a is RUN and b._known else narrow([a], b)[0]
+
+
+def share_colours(space: Space) -> Space:
+    """The space with the colours of all its wires pooled."""
+    bases = [wire if isinstance(wire, Fin) else colours(wire) for wire in space.wires]
+    pooled = union(bases)
+    if pooled is None or not pooled._known:
+        return space
+    return beside(
+        Multisets(pooled, wire.balls)
+        if isinstance(wire, Multisets)
+        else Simplex(pooled)
+        if isinstance(wire, Simplex)
+        else pooled
+        for wire in space.wires
+    )

@@ -1,0 +1,140 @@
+"""The Markov structure, constants, and diagrams with named wires."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar, overload
+
+import attrs
+
+from catprob.channels import typing
+from catprob.channels.boxes import PointBox
+from catprob.channels.channel import Channel, of_box, of_term
+from catprob.channels.operators import as_channel
+from catprob.channels.tracing import Tracer, tracing
+from catprob.errors import SpaceError
+from catprob.values.ket_printer import shorten
+from catprob.values.spaces import WIRE, Space, as_space
+from catprob.values.state import State
+
+Index = TypeVar("Index")
+
+
+def documented(channel: Channel, doc: str) -> Channel:
+    """Give a ready-made channel the docstring that `help` shows."""
+    channel.__doc__ = doc
+    return channel
+
+
+idn = documented(of_term(typing.structural("idn", WIRE)), "The identity: one wire, unless `.on`.")
+copy = documented(of_term(typing.structural("copy", WIRE)), "Copy one wire, or those of `.on`.")
+discard = documented(
+    of_term(typing.structural("discard", WIRE)), "End one wire, or those of `.on`."
+)
+swap = documented(of_term(typing.structural("swap", WIRE, WIRE)), "Exchange two wires.")
+
+
+@attrs.frozen(slots=False, repr=False)
+class Family(Generic[Index]):
+    """Channels indexed by a size or a space, as `mn` is: `mn[2]` is a channel."""
+
+    name: str
+    make: Callable[[Index], Channel]
+    __iter__ = None
+
+    def __attrs_post_init__(self) -> None:
+        vars(self)["__doc__"] = self.make.__doc__
+
+    def __getitem__(self, index: Index) -> Channel:
+        return self.make(index)
+
+    def _refuse(self, *_: object) -> Any:
+        raise SpaceError(f"{self.name} is a family of channels: pick one, as in {self.name}[...]")
+
+    __call__ = __matmul__ = __mul__ = __rshift__ = _refuse
+
+    def __reduce__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+def family(make: Callable[[Index], Channel]) -> Family[Index]:
+    made = Family(make.__name__, make)
+    vars(made)["__module__"] = make.__module__
+    return made
+
+
+def pair(*channels: Channel | State) -> Channel:
+    """The tuple <f, g>: copy the input, and apply one channel to each copy.
+
+    >>> print(pair(idn, flrn)(Multiset("1|a> + 1|b>")))
+    1/2|1|a> + 1|b>, a> + 1/2|1|a> + 1|b>, b>
+    """
+    parts = [as_channel(channel) for channel in channels]
+    if not parts:
+        return discard
+    try:
+        return of_term(typing.paired([part._term for part in parts]))
+    except SpaceError as error:
+        doms = "; ".join(f"{part} takes {part._term.dom!r}" for part in parts)
+        raise SpaceError(
+            f"pair needs one domain, but {shorten(doms, 400)} ({error}). Make them agree; "
+            "for several wires write idn.on(X * Y)"
+        ) from None
+
+
+def point(value: Any, over: Space | None = None) -> Channel:
+    """The deterministic box with no input that gives `value`.
+
+    Its type is `over`, or else what its neighbours ask for, or else the value's own.
+
+    >>> print((flrn @ point(Multiset("3|a> + 1|b>")))())
+    3/4|a> + 1/4|b>
+    """
+    channel = of_box(PointBox(value))
+    return (
+        channel
+        if over is None
+        else of_term(typing.refine(channel._term, cod=as_space(over, "over=")))
+    )
+
+
+@overload
+def diagram(fn: Callable[..., Any], /, *, dom: Space | None = None) -> Channel: ...
+@overload
+def diagram(*, dom: Space) -> Callable[[Callable[..., Any]], Channel]: ...
+def diagram(fn: Callable[..., Any] | None = None, /, *, dom: Space | None = None) -> Any:
+    """Make a channel of a function on named wires. Copy, swap and discard are implied.
+
+    The function runs once. Each parameter without a default is an input wire, calling a channel
+    adds a box, any other value is a constant, and what it returns are the outputs. `dom` fixes
+    the inputs, which a function of `*wires` needs.
+
+    >>> @diagram
+    ... def joint(urn):
+    ...     r = Dir(urn)
+    ...     return r, mn[2](r)
+    >>> joint.on(M[4](Fin(3)).full) == (idn * mn[2]) @ copy @ Dir
+    True
+    """
+    if fn is None:
+        return lambda function: diagram(function, dom=dom)
+    name = getattr(fn, "__name__", "diagram").replace("<lambda>", "diagram")
+    parameters = inspect.signature(fn).parameters.values()
+    count = sum(p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty for p in parameters)
+    inputs = [WIRE] * count if dom is None else list(as_space(dom, "dom=").wires)
+    if any(p.kind == p.VAR_POSITIONAL for p in parameters):
+        count = max(count, len(inputs)) if dom is not None else -1
+    if count != len(inputs):
+        raise SpaceError(
+            f"the parameters of {name} do not tell or match its input wires: give one parameter "
+            "a wire, or write @diagram(dom=X ** n) for a function of *wires"
+        )
+    tracer = Tracer(name, inputs)
+    with tracing(tracer):
+        result = fn(*tracer.inputs)
+    channel = of_term(tracer.finish(result))
+    return documented(channel, fn.__doc__) if fn.__doc__ else channel

@@ -1,0 +1,1 @@
+"""`check`, `Equation`, tests of structure, laws, strategies and the pytest plugin."""

@@ -1,0 +1,172 @@
+"""Tests of structure. Each takes a state or a channel, and returns a `Verdict` with a witness."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import attrs
+
+from catprob.channels.box import Args, Box
+from catprob.channels.channel import Channel, of_box, of_term
+from catprob.channels.structure import copy, pair
+from catprob.channels.typing import projection
+from catprob.equations.checking import Equation, decide, side_text
+from catprob.equations.judging import Judge, generic_blocks
+from catprob.equations.sides import On, Side, domains, require_typed, unify
+from catprob.equations.verdict import Counterexample, Verdict, combined
+from catprob.errors import SpaceError, UndecidableError
+from catprob.monads.probability import Probability
+from catprob.reasoning.updates import places
+from catprob.values.calculus import trial_points
+from catprob.values.comparison import density_at, is_flat
+from catprob.values.generic import blocks_of, stands_for_many, substitute_in
+from catprob.values.ket_printer import brief, shorten
+from catprob.values.normal_form import bound_in
+from catprob.values.positivity import nonnegative
+from catprob.values.ratio import substitute
+from catprob.values.spaces import Space
+from catprob.values.table import Table
+from catprob.values.weights import publish
+
+Wires = int | Iterable[int]
+
+
+def _on_each(subject: Side, on: On, claim: str, test: Callable[[Channel], Verdict]) -> Verdict:
+    verdicts = []
+    for space in domains(on):
+        terms, _ = unify([subject], space)
+        require_typed(terms)
+        verdicts.append(test(of_term(terms[0])))
+        if verdicts[-1].counterexample is not None:
+            break
+    return attrs.evolve(combined(verdicts), claim=f"{side_text(subject)} {claim}")
+
+
+def _weighted(channel: Channel) -> Channel:
+    if not isinstance(channel.monad, Probability):
+        raise SpaceError(
+            f"{shorten(str(channel))} is in {channel.monad!r}: this needs D, S, G or SG"
+        )
+    return channel
+
+
+def _outputs(channel: Channel, wires: Sequence[int]) -> Channel:
+    return of_term(projection(channel.cod, wires)) @ channel
+
+
+def is_deterministic(subject: Side, on: On = None) -> Verdict:
+    """Whether copying the output is the same as running twice.
+
+    >>> bool(is_deterministic(hg[2], on=M[2](Fin(2)))), bool(is_deterministic(flrn, on=M[2](Fin(2))))
+    (True, False)
+    """
+
+    def test(c: Channel) -> Verdict:
+        return Equation(copy.on(c.cod) @ c, pair(c, c)).check()
+
+    return _on_each(subject, on, "is deterministic", test)
+
+
+def is_exchangeable(subject: Side, on: On = None) -> Verdict:
+    """Whether every order of the output wires gives the same.
+
+    It checks one swap and one rotation, which generate all orders.
+    """
+
+    def test(c: Channel) -> Verdict:
+        wires = list(range(len(c.cod.wires)))
+        if any(wire != c.cod.wires[0] for wire in c.cod.wires):
+            raise SpaceError(
+                f"the wires of {c.cod!r} differ, so cannot be exchanged: take a marginal"
+            )
+        swapped, rotated = wires[1::-1] + wires[2:], wires[1:] + wires[:1]
+        return Equation(_outputs(c, swapped), c, _outputs(c, rotated)).check()
+
+    return _on_each(subject, on, "is exchangeable", test)
+
+
+class _Factorised(Box):
+    """The outputs (given, left, right), with left and right each drawn anew from the given."""
+
+    def __init__(self, channel: Channel, given: int, left: int) -> None:
+        self.channel, self.name, self.monad = channel, "the factorisation", channel.monad
+        self.dom, self.cod = channel.dom, channel.cod
+        wires = list(range(len(self.cod.wires)))
+        self.given, self.parts = wires[:given], (wires[given : given + left], wires[given + left :])
+
+    def run(self, args: Args, cod: Space) -> Any:
+        joint = self.channel._at(*args)
+        base = joint.marginal(self.given)
+        draws = [joint.marginal(self.given + part).disintegrate(self.given) for part in self.parts]
+        table: Table = (pair(of_term(projection(base.space, self.given)), *draws) @ base)._table
+        return table
+
+
+def is_independent(
+    subject: Side, left: Wires = 0, right: Wires = 1, given: Wires = (), on: On = None
+) -> Verdict:
+    """Whether the output wires `left` and `right` are independent, conditionally on `given`.
+
+    A witness has the wires in the order given, left, right. A signed state that has no
+    conditional raises `NoDaggerError`.
+
+    >>> bool(is_independent(pair(idn, sam, sam) @ uf[D(Fin(2))], 1, 2, given=0))
+    True
+    """
+    groups = [
+        list(wires) if isinstance(wires, Iterable) else [wires] for wires in (given, left, right)
+    ]
+
+    def test(c: Channel) -> Verdict:
+        known, first, second = (places(c.cod, wires) for wires in groups)
+        ordered = _outputs(_weighted(c), known + first + second)
+        return Equation(ordered, of_box(_Factorised(ordered, len(known), len(first)))).check()
+
+    claim = f"has wires {groups[1]} independent of {groups[2]}"
+    return _on_each(subject, on, claim + f" given {groups[0]}" * bool(groups[0]), test)
+
+
+class _SignJudge(Judge):
+    def refute(self, args: Args, values: Sequence[Any]) -> tuple[int, Counterexample] | None:
+        (state,) = values
+        doubt = None
+        for outcome, weight in state._entries():
+            found = nonnegative(weight)
+            if found is True:
+                continue
+            doubt = weight
+            if found is False or not is_flat(self.cod._unpack(outcome)):
+                continue
+            blocks = [block for block in blocks_of((args, outcome)) if block.base]
+            images = {**next(trial_points(blocks, 1)), **found}
+            if generic_blocks(args):
+                concrete = substitute_in(args, images)
+                if refuted := self.refute(concrete, [self.programs[0].at(concrete)]):
+                    return refuted
+            elif not stands_for_many(outcome):
+                where = substitute_in(outcome, images)
+                value = (
+                    density_at(state, where) if bound_in(outcome) else substitute(weight, images)
+                )
+                kind = "density" if bound_in(outcome) else "weight"
+                return 0, Counterexample(self.input(args), where, publish(value), publish(0), kind)
+        if doubt is not None:
+            raise UndecidableError(
+                f"the sign of the weight {brief(doubt)} is open: no certificate and no negative "
+                "value was found. Substitute numbers, or check on=Fin([...]) of concrete points"
+            )
+        return None
+
+
+def is_nonnegative(subject: Side, on: On = None) -> Verdict:
+    """Whether no weight or density is negative. The witness has that number as its `lhs`.
+
+    >>> is_nonnegative(shg[3], on=M[2](Fin(2))).counterexample.lhs < 0
+    True
+    """
+
+    def test(c: Channel) -> Verdict:
+        return decide(_SignJudge([c._term], _weighted(c).monad), lambda _: "")
+
+    return _on_each(subject, on, "is nonnegative", test)

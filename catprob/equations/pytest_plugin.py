@@ -1,0 +1,51 @@
+"""Makes a failed `assert f == g` or `assert check(...)` show its counterexample."""
+
+from __future__ import annotations
+
+import sys
+import traceback
+from collections.abc import Generator
+from types import FrameType
+
+import pytest
+
+from catprob.channels.channel import Channel
+from catprob.equations.checking import check, side_text
+from catprob.equations.verdict import Verdict, refutation_listeners
+from catprob.errors import CatProbError
+from catprob.values.state import State
+
+
+def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str] | None:
+    if (
+        op != "=="
+        or not isinstance(left, Channel | State)
+        or not isinstance(right, Channel | State)
+    ):
+        return None
+    try:
+        details = str(check(left, right).counterexample or "")
+    except CatProbError as error:
+        details = str(error)
+    return [f"{side_text(left)} == {side_text(right)}", *details.splitlines()]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call() -> Generator[None, None, None]:
+    """pytest has no hook for a bare `assert`, so note where each false verdict was tested."""
+    last: list[tuple[Verdict, list[tuple[FrameType, int]]]] = []
+
+    def listen(verdict: Verdict) -> None:
+        last[:] = [(verdict, list(traceback.walk_stack(sys._getframe(1)))[:4])]
+
+    refutation_listeners.append(listen)
+    try:
+        return (yield)
+    except AssertionError as error:
+        *_, place = traceback.walk_tb(error.__traceback__)
+        for verdict, callers in last:
+            if place in callers:
+                error.add_note(str(verdict))
+        raise
+    finally:
+        refutation_listeners.remove(listen)

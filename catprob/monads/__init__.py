@@ -1,0 +1,1 @@
+"""`Monad`; the four probability monads; two more on the public interface; lifting."""

@@ -1,0 +1,1 @@
+"""Predicates, updates, disintegration, statistics and sampling."""

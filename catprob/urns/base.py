@@ -1,0 +1,64 @@
+"""What the boxes on urns and points share: they keep the colours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from catprob.channels.box import Box
+from catprob.channels.shapes import colours
+from catprob.errors import DomainError, SpaceError
+from catprob.values.dist import Simplex
+from catprob.values.ket_printer import brief
+from catprob.values.multiset import Multiset, Multisets
+from catprob.values.spaces import RUN, Space
+from catprob.values.weights import to_size
+
+URNS: Space = Multisets(RUN)
+POINTS: Space = Simplex(RUN)
+
+
+def recoloured(wire: Space, base: Space) -> Space:
+    return Simplex(base) if isinstance(wire, Simplex) else Multisets(base)
+
+
+class UrnBox(Box):
+    """From one urn or point to another, on the same colours."""
+
+    finite_colours = False
+    """Whether the result depends on all colours, and not only on those that are present."""
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base = colours(dom, cod)
+        if self.finite_colours and base._known and not base.finite:
+            raise SpaceError(f"{self.name} needs finitely many colours, not {base!r}: use a Fin")
+        return recoloured(self.dom, base), recoloured(self.cod, base)
+
+
+class Draw(UrnBox):
+    """A box that draws `size` balls."""
+
+    def __init__(self, symbol: str, size: Any) -> None:
+        self.size = to_size(size, f"the size in {symbol}[K]")
+        self.name, self.latex = (
+            f"{symbol}[{brief(self.size)}]",
+            rf"\mathit{{{symbol}}}[{brief(self.size)}]",
+        )
+        self.cod = Multisets(RUN, self.size)
+
+
+def require_balls(name: str, urn: Multiset | int | None) -> None:
+    if urn is not None and not urn:
+        raise DomainError(f"{name} is undefined on the empty urn: give at least one ball")
+
+
+def all_counts(name: str, urn: Multiset, base: Space, full: bool) -> tuple[int, ...]:
+    """The count of each colour, in order."""
+    counts = urn._dense(base._listing)
+    if not counts:
+        raise DomainError(f"{name} is undefined without colours: give over=X, with X not empty")
+    if full and not all(counts):
+        raise DomainError(
+            f"{name} needs a ball of every colour, but {brief(urn)} has none of "
+            f"{brief(base._listing[counts.index(0)])}: use M[K](X).full, or add_ones first"
+        )
+    return counts

@@ -1,0 +1,71 @@
+"""The multinomial basis of the polynomials on a simplex, and its dual."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpz_mat
+
+from catprob import _limits
+from catprob.urns.base import all_counts
+from catprob.urns.laws import DualLaw
+from catprob.values.dist import generic_point
+from catprob.values.measure import monomial_at
+from catprob.values.multiset import M, Multiset
+from catprob.values.polynomial import Polynomial, flat_block
+from catprob.values.ratio import from_fmpq, total
+from catprob.values.spaces import Space
+from catprob.values.symbols import Expr
+
+
+def _monomial(powers: Multiset) -> Any:
+    return monomial_at(generic_point(powers.space, flat_block(powers.space)), powers)
+
+
+def multinomial_basis(draw: Multiset) -> Polynomial:
+    """The polynomial `r -> mn[K](r)[draw]`.
+
+    >>> print(multinomial_basis(Multiset("1|0> + 1|1>")))
+    2*r0*r1
+    """
+    draw = Multiset(draw)
+    return Polynomial(_monomial(draw) * draw.coefficient(), draw.space)
+
+
+def dual_basis(urn: Multiset) -> Polynomial:
+    """The density of `DDir(urn)`, by the explicit formula: the dual of `multinomial_basis`.
+
+    >>> print(dual_basis(Multiset("1|0> + 0|1>")))
+    4*r0 - 2*r1
+    """
+    urn = Multiset(urn)
+    counts = all_counts("dual_basis", urn, urn.space, full=False)
+    _, density = DualLaw(urn.space, (1,) * len(counts), counts).density()
+    return Polynomial(density * math.factorial(len(counts) - 1), urn.space)
+
+
+def _factorial_sums(size: int, colours: Space) -> tuple[Sequence[Multiset], list[list[int]]]:
+    space = M[size](colours)
+    _limits.require_table(space.size**2, "the matrix FS", 2 * size * size.bit_length())
+    draws = space._listing
+    return draws, [[(a + b).factorial() for b in draws] for a in draws]
+
+
+def fs_matrix(size: int, colours: Space) -> Expr:
+    """The paper's SymPy matrix FS of factorials of sums, indexed by `M[size](colours)`."""
+    import sympy
+
+    return sympy.Matrix(_factorial_sums(size, colours)[1])
+
+
+def dual_basis_by_inversion(urn: Multiset) -> Polynomial:
+    """`dual_basis` as the paper finds it, by solving a system with FS. Slow, and independent."""
+    urn = Multiset(urn)
+    colours = urn.space
+    top = 2 * urn.size + flat_block(colours).size - 1
+    draws, rows = _factorial_sums(urn.size, colours)
+    column = fmpz_mat(rows).solve(fmpz_mat([[int(draw == urn)] for draw in draws])).entries()
+    poly = total(from_fmpq(c) * _monomial(draw) for c, draw in zip(column, draws, strict=True))
+    return Polynomial(poly * _limits.factorial(top), colours) / urn.coefficient()

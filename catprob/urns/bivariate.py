@@ -1,0 +1,157 @@
+"""Two colours, with a number in place of a point and a count in place of a multiset."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from math import comb
+
+from flint import fmpq_mat
+
+from catprob import _limits
+from catprob.channels.box import Args, Box
+from catprob.channels.channel import Channel, of_box
+from catprob.channels.structure import documented, family
+from catprob.errors import DomainError
+from catprob.monads.probability import D, S
+from catprob.values.dist import Dist
+from catprob.values.ket_printer import brief
+from catprob.values.multiset import M, Multiset
+from catprob.values.polynomial import Polynomial
+from catprob.values.ratio import Ratio, from_fmpq, to_fmpq
+from catprob.values.spaces import Fin, Interval, Space
+from catprob.values.symbols import Expr, power, to_sympy
+from catprob.values.table import ListedKeys, Table
+from catprob.values.weights import to_size
+
+_TWO = Fin(2)
+
+
+class Binomial(Box):
+    dom, monad = Interval, D
+
+    def __init__(self, size: int) -> None:
+        self.size = to_size(size, "the size in bn[K]")
+        self.name, self.latex = f"bn[{brief(self.size)}]", rf"\mathit{{bn}}[{brief(self.size)}]"
+        self.cod = Fin(self.size + 1)
+
+    def weight(self, args: Args, outcome: int, cod: Space) -> Ratio | Fraction | int:
+        (r,), size = args, self.size
+        return power(r, outcome) * power(1 - r, size - outcome) * _limits.comb(size, outcome)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        bits = self.size * (
+            8 * self.size if isinstance(args[0], Ratio) else args[0].denominator.bit_length()
+        )
+        _limits.require("memory", (self.size + 1) * (100 + bits // 8), f"the table of {self.name}")
+        return Table(ListedKeys(cod), [self.weight(args, i, cod) for i in cod])
+
+
+class BivariateSigned(Box):
+    """The paper's explicit formula. It shares no code with `shg`."""
+
+    monad = S
+
+    def __init__(self, held: int, drawn: int) -> None:
+        self.held, self.drawn = (to_size(n, "a size in bshg[L, K]") for n in (held, drawn))
+        sizes = f"[{brief(self.held)}, {brief(self.drawn)}]"
+        self.name, self.latex = f"bshg{sizes}", rf"\mathit{{bshg}}{sizes}"
+        self.dom, self.cod = Fin(self.held + 1), Fin(self.drawn + 1)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (j,), L, K = args, self.held, self.drawn
+        _limits.require_table((L + 1) * (L + K + 1), f"the formula of {self.name}", L + K)
+
+        def half(k: int, l: int) -> int:
+            return comb(L + k + 1, L - l) * comb(L - k, L - l)
+
+        outer = [(2 * k + 1) * half(k, j) for k in range(j + 1)]
+        inner = [
+            (-1) ** (j + l) * sum(outer[k] * half(k, l) for k in range(min(j, l) + 1))
+            for l in range(L + 1)
+        ]
+        weights = [
+            Fraction(comb(K, i), (K + L + 1) * comb(L, j))
+            * sum(Fraction(c, comb(K + L, i + l)) for l, c in enumerate(inner))
+            for i in cod
+        ]
+        return Table(ListedKeys(cod), weights)
+
+
+@family
+def bn(size: int) -> Channel:
+    """`bn[K]: Interval -> Fin(K + 1)`, the binomial."""
+    return of_box(Binomial(size))
+
+
+@family
+def bshg(sizes: tuple[int, int]) -> Channel:
+    """`bshg[L, K]: Fin(L + 1) -> Fin(K + 1)` in `S`: `shg[K]` on two colours, by counts of 0."""
+    if not isinstance(sizes, tuple) or len(sizes) != 2:
+        raise DomainError(f"bshg[{brief(sizes)}] needs two sizes: write bshg[L, K]")
+    return of_box(BivariateSigned(*sizes))
+
+
+@family
+def count_to_urn(size: int) -> Channel:
+    """`count_to_urn[K]: Fin(K + 1) -> M[K](Fin(2))` sends j to `j|0> + (K - j)|1>`."""
+    urns = M[size](_TWO)
+    name = f"count_to_urn[{size}]"
+    return Channel.deterministic(lambda j: Multiset({0: j, 1: size - j}), Fin(size + 1), urns, name)
+
+
+@family
+def urn_to_count(size: int) -> Channel:
+    """`urn_to_count[K]: M[K](Fin(2)) -> Fin(K + 1)` counts the balls of colour 0."""
+    urns = M[size](_TWO)
+    return Channel.deterministic(lambda urn: urn[0], urns, Fin(size + 1), f"urn_to_count[{size}]")
+
+
+bias_to_coin = documented(
+    Channel.deterministic(lambda r: Dist({0: r, 1: 1 - r}), Interval, D(_TWO), "bias_to_coin"),
+    "`Interval -> D(Fin(2))` sends r to `r|0> + (1 - r)|1>`.",
+)
+coin_to_bias = documented(
+    Channel.deterministic(lambda coin: coin[0], D(_TWO), Interval, "coin_to_bias"),
+    "`D(Fin(2)) -> Interval` reads the weight of colour 0.",
+)
+
+
+def _index(size: int, index: int) -> int:
+    if to_size(index, "the index") > to_size(size, "the degree"):
+        raise DomainError(f"there is no Bernstein polynomial {index} of degree {size}: give i <= K")
+    return index
+
+
+def bernstein(size: int, index: int) -> Polynomial:
+    """The Bernstein polynomial C(K, i) r^i (1 - r)^(K - i), where r is the weight of colour 0."""
+    i = _index(size, index)
+    return Polynomial(lambda w: comb(size, i) * w[0] ** i * (1 - w[0]) ** (size - i), _TWO)
+
+
+def _matrices(size: int) -> tuple[list[list[int]], list[list[Fraction]]]:
+    every = range(to_size(size, "the degree") + 1)
+    _limits.require_table((size + 1) ** 2, "the matrices B and S", 2 * size)
+    b = [[comb(size, i) * comb(size - i, size - m) * (-1) ** (m + i) for m in every] for i in every]
+    return b, [[Fraction(1, i + j + 1) for j in every] for i in every]
+
+
+def bernstein_matrix(size: int) -> Expr:
+    """The paper's SymPy matrix B: row i holds the coefficients of `bernstein(K, i)` in 1, r, ..."""
+    import sympy
+
+    return sympy.Matrix(_matrices(size)[0])
+
+
+def gram_matrix(size: int) -> Expr:
+    """The paper's SymPy matrix S of inner products of 1, r, ..., r^K."""
+    import sympy
+
+    return sympy.Matrix([list(map(to_sympy, row)) for row in _matrices(size)[1]])
+
+
+def dual_bernstein(size: int, index: int) -> Polynomial:
+    """The dual of `bernstein(K, i)`: its coefficients are column i of the inverse of B S."""
+    i, (b, s) = _index(size, index), _matrices(size)
+    inverse = (fmpq_mat(b) * fmpq_mat([list(map(to_fmpq, row)) for row in s])).inv()
+    column = [from_fmpq(inverse[m, i]) for m in range(size + 1)]
+    return Polynomial(lambda w: sum(c * w[0] ** m for m, c in enumerate(column)), _TWO)

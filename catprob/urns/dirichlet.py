@@ -1,0 +1,148 @@
+"""`Dir`, `DDir`, and the channels that are built on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from catprob.channels.box import Args, Box
+from catprob.channels.channel import Channel, of_box
+from catprob.channels.shapes import colours
+from catprob.channels.structure import documented, family
+from catprob.errors import WeightError
+from catprob.monads.probability import SG, D, G, S
+from catprob.urns.base import POINTS, URNS, Draw, UrnBox, all_counts
+from catprob.urns.draws import mn
+from catprob.urns.laws import DirichletLaw, DualLaw
+from catprob.values.dist import Simplex
+from catprob.values.draws import Draws
+from catprob.values.ket_printer import brief, shorten
+from catprob.values.measure import Measure, require_uniform, uniform
+from catprob.values.multiset import Multisets
+from catprob.values.ratio import Ratio, Rational, Weight, substitute
+from catprob.values.reading import read_entries
+from catprob.values.spaces import I, Space, as_space
+from catprob.values.table import Table
+from catprob.values.weights import to_size, to_weight
+
+
+class Dirichlet(UrnBox):
+    name, latex, dom, cod, monad = "Dir", r"\mathit{Dir}", URNS, POINTS, G
+    finite_colours = gives_laws = True
+
+    def run(self, args: Args, cod: Space) -> DirichletLaw:
+        base = colours(cod)
+        return DirichletLaw(base, all_counts(self.name, args[0], base, full=True))
+
+
+class DualDirichlet(UrnBox):
+    name, latex, dom, cod, monad = "DDir", r"\mathit{DDir}", URNS, POINTS, SG
+    finite_colours = gives_laws = True
+
+    def __init__(self, base: DirichletLaw | None = None) -> None:
+        self.base = base
+        if base is not None:
+            numbers = shorten(", ".join(map(brief, base.alpha)), 60)
+            self.name, self.latex = f"DDir[{numbers}]", rf"\mathit{{DDir}}_{{({numbers})}}"
+            self.dom, self.cod = Multisets(base.colours), Simplex(base.colours)
+
+    def run(self, args: Args, cod: Space) -> DualLaw:
+        base = colours(cod)
+        counts = all_counts(self.name, args[0], base, full=False)
+        return DualLaw(base, self.base.over(cod).alpha if self.base else (1,) * len(counts), counts)
+
+
+class DualMultinomial(Draw):
+    dom, monad, finite_colours = POINTS, S, True
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        base = colours(cod)
+        n = base.size
+        block, density = DualLaw(base, (1,) * n, outcome._dense(base._listing)).density()
+        value = substitute(density, {block: [args[0]._table.get(x) for x in base]})
+        return value * Fraction(1, math.comb(self.size + n - 1, self.size))
+
+    def run(self, args: Args, cod: Space) -> Table:
+        base = colours(cod)
+        draws = Draws(base, base._listing, self.size)
+        draws.require(8 * self.size)
+        return Table(draws, [self.weight(args, draw, cod) for draw in draws])
+
+
+class Uniform(Box):
+    dom = I
+
+    def __init__(self, space: Space) -> None:
+        self.space, self.cod = require_uniform(space), space._unrestricted()
+        self.name, self.monad = f"uf[{shorten(repr(space), 60)}]", G if space._continuous else D
+        self.gives_laws = isinstance(space, Simplex)
+
+    def run(self, args: Args, cod: Space) -> Any:
+        if self.gives_laws:
+            return DirichletLaw(colours(cod), (1,) * len(colours(cod)._listing))
+        return uniform(self.space)._over(cod)._table
+
+
+def _law(parameters: Any, over: Space | None) -> DirichletLaw:
+    if isinstance(parameters, list | tuple):
+        labels = range(len(parameters)) if over is None else as_space(over, "over=")
+        if len(labels) != len(parameters):
+            raise WeightError(f"{brief(parameters)} do not fit {over!r}: give one number a colour")
+        parameters = dict(zip(labels, parameters, strict=True))
+    space, pairs = read_entries(parameters, over, "Dirichlet distribution")
+    given = Table.of((x, to_weight(a)) for x, a in pairs)
+    alpha: list[Rational] = []
+    for colour in space._listing or [None]:
+        a = given.get(colour)
+        if isinstance(a, Ratio) or a <= 0:
+            raise WeightError(
+                f"the Dirichlet parameter of {brief(colour)} is {brief(a)}: give a positive "
+                "rational number for each colour"
+            )
+        alpha.append(int(a) if a.denominator == 1 else a)
+    return DirichletLaw(space, tuple(alpha))
+
+
+def dirichlet(alpha: Mapping[Any, Any] | Any, over: Space | None = None) -> Measure:
+    """The Dirichlet measure with positive rational parameters: a mapping, a list or ket text.
+
+    >>> print(mn[2] @ dirichlet({"H": "1/2", "T": "1/2"}))
+    3/8|2|H>> + 1/4|1|H> + 1|T>> + 3/8|2|T>>
+    """
+    law = _law(alpha, over)
+    return Measure._new(Simplex(law.colours), law, False)
+
+
+def dual_dirichlet(base: Mapping[Any, Any] | Any = None) -> Channel:
+    """`DDir` for the base measure `dirichlet(base)`. Drawing from it still extends `hg`.
+
+    >>> jeffreys = mn[3] @ dual_dirichlet(base={0: "1/2", 1: "1/2"})
+    >>> jeffreys(Multiset([0, 1]))[Multiset([0, 0, 0])]
+    Fraction(-1, 4)
+    """
+    return DDir if base is None else of_box(DualDirichlet(_law(base, None)))
+
+
+Dir = documented(of_box(Dirichlet()), "`M(X).full -> D(X)` in `G`: the Dirichlet distribution.")
+DDir = documented(of_box(DualDirichlet()), "`M(X) -> D(X)` in `SG`: the dual Dirichlet.")
+
+
+@family
+def shg(size: int) -> Channel:
+    """`shg[K]: M(X) -> M[K](X)` in `S`, the signed hypergeometric: it may overdraw."""
+    K = to_size(size, "the size in shg[K]")
+    return (mn[K] @ DDir).named(f"shg[{brief(K)}]", latex=rf"\mathit{{shg}}[{brief(K)}]")
+
+
+@family
+def dmn(size: int) -> Channel:
+    """`dmn[K]: D(X) -> M[K](X)` in `S`, the dual multinomial: the scaled dual basis."""
+    return of_box(DualMultinomial("dmn", size))
+
+
+@family
+def uf(space: Space) -> Channel:
+    """`uf[X]`: the uniform state on a finite space or a simplex, as a box with no input."""
+    return of_box(Uniform(as_space(space, "the index of uf")))

@@ -1,0 +1,224 @@
+"""The classical draws: `flrn`, `sam`, `mn`, `hg`, `pol`, `DD` and `DA`; and `add`, `add_ones`."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from catprob import _limits
+from catprob.channels.box import Args, Box
+from catprob.channels.channel import Channel, of_box
+from catprob.channels.shapes import balls, colours, meet
+from catprob.channels.structure import documented, family
+from catprob.errors import DomainError, SpaceError
+from catprob.monads.probability import D
+from catprob.urns.base import POINTS, URNS, Draw, UrnBox, require_balls
+from catprob.values.dist import Simplex
+from catprob.values.draws import Draws
+from catprob.values.ket_printer import brief
+from catprob.values.measure import Law, monomial_at
+from catprob.values.multiset import Multiset, Multisets, multichoose, one
+from catprob.values.ratio import Ratio, Weight
+from catprob.values.spaces import RUN, Space
+from catprob.values.symbols import power
+from catprob.values.table import Table
+
+
+def in_order(value: Any, base: Space) -> tuple[tuple[Any, ...], list[Any]]:
+    """The colours of an urn or a point that are present, and their counts or numerators."""
+    pairs = value._entries() if isinstance(value, Multiset) else value._table.numerators()
+    if not base._same(value.space):
+        pairs = sorted(((base._read(x), n) for x, n in pairs), key=lambda p: base._order(p[0]))
+    return tuple(x for x, _ in pairs), [n for _, n in pairs]
+
+
+class Frequencies(Box):
+    """`flrn` and `sam`: the input, read as a distribution on its colours."""
+
+    cod, monad = RUN, D
+
+    def __init__(self, name: str, dom: Space) -> None:
+        self.name, self.latex, self.dom = name, rf"\mathit{{{name}}}", dom
+        self.takes_laws = dom is POINTS
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        require_balls(self.name, balls(dom))
+        base = meet(colours(dom), cod)
+        return Simplex(base) if self.dom is POINTS else Multisets(base), base
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (value,) = args
+        if isinstance(value, Multiset):
+            require_balls(self.name, value)
+        den = value.size if isinstance(value, Multiset) else value._table.den
+        return Table.of(zip(*in_order(value, cod), strict=True), den)
+
+    def push(self, law: Law, cod: Space) -> Table:
+        means = law.over(Simplex(cod)).moments(1)
+        return Table.of(((draw.support[0], n) for draw, n in means.numerators()), means.den)
+
+
+def multinomial(point: Any, size: int, base: Space) -> Table:
+    labels, nums = in_order(point, base)
+    den, draws = point._table.den, Draws(base, labels, size)
+    draws.require(size * (den - 1).bit_length())
+    if (terms := max(len(n.num) if isinstance(n, Ratio) else 1 for n in nums)) > 1:
+        _limits.require_table(draws.size * multichoose(terms, size), f"mn[{size}] of polynomials")
+    return Table(draws, draws.products(lambda i, k: power(nums[i], k), multinomial=True), den**size)
+
+
+class Multinomial(Draw):
+    dom, monad, takes_laws = POINTS, D, True
+
+    def run(self, args: Args, cod: Space) -> Table:
+        return multinomial(args[0], self.size, colours(cod))
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        return monomial_at(args[0], outcome) * int(outcome.coefficient())
+
+    def push(self, law: Law, cod: Space) -> Table:
+        return law.over(Simplex(colours(cod))).moments(self.size)
+
+    def push_weight(self, law: Law, outcome: Any, cod: Space) -> Weight:
+        base = colours(cod)
+        moment = law.over(Simplex(base)).moment(outcome._dense(base._listing))
+        return moment * int(outcome.coefficient())
+
+
+class Hypergeometric(Draw):
+    dom, monad = URNS, D
+
+    def _require(self, held: int | None, urn: Any) -> None:
+        if held is not None and held < self.size:
+            raise DomainError(
+                f"{self.name} cannot draw {brief(self.size)} balls from the {held} of "
+                f"{brief(urn)}: to overdraw, use shg[{brief(self.size)}]"
+            )
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        self._require(balls(dom), dom)
+        return super().infer(dom, cod)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (urn,), base = args, colours(cod)
+        self._require(urn.size, urn)
+        labels, counts = in_order(urn, base)
+        draws = Draws(base, labels, self.size, tuple(counts))
+        draws.require(_limits.comb_bits(urn.size, self.size))
+        ways = draws.products(lambda i, k: _limits.comb(counts[i], k))
+        return Table(draws, ways, _limits.comb(urn.size, self.size))
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        (urn,) = args
+        self._require(urn.size, urn)
+        return Fraction(urn.binomial(outcome), _limits.comb(urn.size, self.size))
+
+
+class Polya(Draw):
+    dom, monad = URNS, D
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (urn,), base = args, colours(cod)
+        require_balls(self.name, urn)
+        labels, counts = in_order(urn, base)
+        draws = Draws(base, labels, self.size)
+        draws.require(_limits.comb_bits(urn.size + self.size, self.size))
+        ways = draws.products(lambda i, k: multichoose(counts[i], k))
+        return Table(draws, ways, multichoose(urn.size, self.size))
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        (urn,) = args
+        require_balls(self.name, urn)
+        return Fraction(urn.multichoose(outcome), multichoose(urn.size, self.size))
+
+
+def _resized(name: str, dom: Space, cod: Space, gain: int | None) -> tuple[Space, Space]:
+    """The type of a box that gains so many balls."""
+    base, before, after = colours(dom, cod), balls(dom), balls(cod)
+    if gain is not None and before is not None:
+        after = before + gain
+    elif gain is not None and after is not None:
+        if (before := after - gain) < 0:
+            raise SpaceError(f"{name} gives at least {gain} balls, not {after}")
+    return Multisets(base, before), Multisets(base, after)
+
+
+class DrawOne(Box):
+    """`DD` and `DA`: draw a ball, and change its count by `gain`."""
+
+    dom, cod, monad = URNS, URNS, D
+
+    def __init__(self, name: str, gain: int) -> None:
+        self.name, self.latex, self.gain = name, rf"\mathit{{{name}}}", gain
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        require_balls(self.name, balls(dom))
+        return _resized(self.name, dom, cod, self.gain)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (urn,), base = args, colours(cod)
+        require_balls(self.name, urn)
+        pairs = list(zip(*in_order(urn, base), strict=True))
+        changed = [(Multiset._of(base, [*pairs, (x, self.gain)]), n) for x, n in pairs]
+        return Table.of(changed, urn.size, cod._order)
+
+
+class Add(Box):
+    name, latex, dom, cod = "+", "+", URNS * URNS, URNS
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base = colours(*dom.wires, cod)
+        a, b, whole = map(balls, (*dom.wires, cod))
+        if a is not None and b is not None:
+            whole = a + b
+        elif whole is not None and (known := b if a is None else a) is not None:
+            if known > whole:
+                raise SpaceError(f"add gives at least {known} balls, not {whole}")
+            a, b = (whole - known, b) if a is None else (a, whole - known)
+        return Multisets(base, a) * Multisets(base, b), Multisets(base, whole)
+
+    def run(self, args: Args, cod: Space) -> Any:
+        return cod._read(args[0] + args[1])
+
+    def text(self) -> str:
+        return "add"
+
+
+class AddOnes(UrnBox):
+    name, latex, dom, cod, finite_colours = "1 + -", r"\mathbf{1} + -", URNS, URNS, True
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base = colours(*super().infer(dom, cod))
+        return _resized("add_ones", dom, cod, base.size if base._known else None)
+
+    def run(self, args: Args, cod: Space) -> Any:
+        return cod._read(args[0] + one(colours(cod)))
+
+    def text(self) -> str:
+        return "add_ones"
+
+
+@family
+def mn(size: int) -> Channel:
+    """`mn[K]: D(X) -> M[K](X)`, the multinomial: K draws with replacement."""
+    return of_box(Multinomial("mn", size))
+
+
+@family
+def hg(size: int) -> Channel:
+    """`hg[K]: M[L](X) -> M[K](X)`, the hypergeometric: K <= L draws without replacement."""
+    return of_box(Hypergeometric("hg", size))
+
+
+@family
+def pol(size: int) -> Channel:
+    """`pol[K]: M(X) -> M[K](X)`, Polya's urn: each ball drawn returns with another like it."""
+    return of_box(Polya("pol", size))
+
+
+flrn = documented(of_box(Frequencies("flrn", URNS)), "`M(X) -> X`: draw one ball from an urn.")
+sam = documented(of_box(Frequencies("sam", POINTS)), "`D(X) -> X`: draw from a distribution.")
+DD = documented(of_box(DrawOne("DD", -1)), "`M[K+1](X) -> M[K](X)`: draw a ball and delete it.")
+DA = documented(of_box(DrawOne("DA", 1)), "`M[K](X) -> M[K+1](X)`: draw a ball and add its like.")
+add = documented(of_box(Add()), "`M[K](X) * M[L](X) -> M[K+L](X)`: the sum of two multisets.")
+add_ones = documented(of_box(AddOnes()), "The paper's `1 + -`: add one ball of every colour.")

@@ -1,0 +1,146 @@
+"""The Dirichlet distribution and its dual, as laws that know their moments.
+
+`docs/dual-dirichlet.md` states and proves the formulas.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, Self
+
+import attrs
+from flint import fmpq, fmpq_poly
+
+from catprob import _limits
+from catprob.channels.shapes import colours
+from catprob.urns.dual_moments import dual_moments
+from catprob.values.calculus import moment, risings
+from catprob.values.draws import Draws
+from catprob.values.ket_printer import code, number_text
+from catprob.values.multiset import Multiset
+from catprob.values.normal_form import rebase
+from catprob.values.ratio import Block, Rational, Weight, from_fmpq, make, ring, settle
+from catprob.values.spaces import Space
+from catprob.values.table import Table
+
+
+@attrs.frozen(repr=False)
+class DirichletLaw:
+    """Dirichlet(alpha), with one parameter a colour."""
+
+    colours: Space
+    alpha: tuple[Rational, ...]
+
+    def _reordered(self, base: Space, numbers: Sequence[Any]) -> tuple[Any, ...]:
+        by_colour = dict(zip(self.colours, numbers, strict=True))
+        return tuple(by_colour[x] for x in base)
+
+    def over(self, simplex: Space) -> Self:
+        base = colours(simplex)
+        if base is self.colours:
+            return self
+        return attrs.evolve(self, colours=base, alpha=self._reordered(base, self.alpha))
+
+    def density(self) -> tuple[Block, Weight]:
+        return rebase(self.alpha)
+
+    def moment(self, powers: Sequence[int]) -> Fraction:
+        return moment(self.alpha, powers)
+
+    def _draws(self, degree: int, balls: int = 0) -> Draws:
+        draws = Draws(self.colours, self.colours._listing, degree)
+        scale = math.lcm(*(a.denominator for a in self.alpha))
+        top = math.ceil(scale * (sum(self.alpha) + degree + balls))
+        draws.require((degree + balls) * top.bit_length() if len(self.alpha) > 1 else 0)
+        return draws
+
+    def moments(self, degree: int) -> Table:
+        """By the Dirichlet integral: rising factorials of the parameters, over that of their sum."""
+        draws, scale = self._draws(degree), math.lcm(*(a.denominator for a in self.alpha))
+        if len(self.alpha) == 1:
+            return Table(draws, [1])
+        *parts, whole = (
+            [int(r * scale**k) for k, r in enumerate(risings(a, degree))]
+            for a in (*self.alpha, sum(self.alpha))
+        )
+        return Table(draws, draws.products(lambda i, k: parts[i][k], multinomial=True), whole[-1])
+
+    def _parameters(self) -> str:
+        pairs = zip(self.colours, self.alpha, strict=True)
+        return "{" + ", ".join(f"{code(x)}: '{number_text(a)}'" for x, a in pairs) + "}"
+
+    def __repr__(self) -> str:
+        if all(a.denominator == 1 for a in self.alpha):
+            return (
+                f"Dir({Multiset(dict(zip(self.colours, self.alpha, strict=True)), self.colours)!r})"
+            )
+        return f"dirichlet({self._parameters()}, over={self.colours!r})"
+
+
+@attrs.frozen(repr=False)
+class DualLaw(DirichletLaw):
+    """The dual Dirichlet of an urn, with respect to the base measure Dirichlet(alpha).
+
+    It is the signed mixture of the Dirichlet(alpha + k) over all k <= urn, with the weights
+    `_mixture()[|k|]` times the binomial coefficient of k in the urn.
+    """
+
+    counts: tuple[int, ...]
+
+    def over(self, simplex: Space) -> Self:
+        law = super().over(simplex)
+        return (
+            law
+            if law is self
+            else attrs.evolve(law, counts=self._reordered(law.colours, self.counts))
+        )
+
+    def _mixture(self, degree: int) -> list[fmpq]:
+        """For each j, (-1)^(L-j) (theta+j)_L / L!, divided by (theta+j)_degree."""
+        size, theta = sum(self.counts), sum(self.alpha)
+        rising = risings(theta, size + max(size, degree))
+        scale = fmpq(1, _limits.factorial(size))
+        return [
+            (-1) ** (size - j) * scale * rising[j + size] / rising[j + degree]
+            for j in range(size + 1)
+        ]
+
+    def density(self) -> tuple[Block, Weight]:
+        size, parts = sum(self.counts), math.prod(a + 1 for a in self.counts)
+        _limits.require_table(
+            parts, "the density of this dual Dirichlet", 8 * size, len(self.counts)
+        )
+        block, base_density = rebase(self.alpha)
+        whole = risings(sum(self.alpha), size)
+        weights = [w * r for w, r in zip(self._mixture(0), whole, strict=True)]
+        terms: dict[tuple[int, ...], fmpq] = {(): fmpq(1)}
+        for a, alpha in zip(self.counts, self.alpha, strict=True):
+            column = [math.comb(a, k) / r for k, r in enumerate(risings(alpha, a))]
+            terms = {(*ks, k): c * f for ks, c in terms.items() for k, f in enumerate(column)}
+        poly = ring((block,)).from_dict({ks: c * weights[sum(ks)] for ks, c in terms.items()})
+        return block, settle(make((block,), poly) * base_density) if block.size > 1 else from_fmpq(
+            poly(1)
+        )
+
+    def _column(self, colour: int, drawn: int) -> fmpq_poly:
+        a = self.counts[colour]
+        rising = risings(self.alpha[colour], a + drawn)
+        return fmpq_poly([math.comb(a, k) * rising[k + drawn] / rising[k] for k in range(a + 1)])
+
+    def moment(self, powers: Sequence[int]) -> Fraction:
+        weights = self._mixture(sum(powers))
+        poly = math.prod((self._column(i, b) for i, b in enumerate(powers)), start=fmpq_poly([1]))
+        return from_fmpq(sum((w * c for w, c in zip(weights, poly.coeffs(), strict=True)), fmpq()))
+
+    def moments(self, degree: int) -> Table:
+        draws = self._draws(degree, sum(self.counts))
+        if len(self.counts) > 1 and set(self.alpha) == {1}:
+            return Table(draws, *dual_moments(self.counts, degree))
+        return Table(draws, [self.moment(m._counts) * m.coefficient() for m in draws])
+
+    def __repr__(self) -> str:
+        urn = Multiset(dict(zip(self.colours, self.counts, strict=True)), self.colours)
+        name = "DDir" if set(self.alpha) == {1} else f"dual_dirichlet(base={self._parameters()})"
+        return f"{name}({urn!r})"

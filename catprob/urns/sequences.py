@@ -1,0 +1,226 @@
+"""Between multisets and sequences: `acc`, `arr`, `iid`, `pml` and `mzip`.
+
+The definitions are those of B. Jacobs, "From Multisets over Distributions to Distributions over
+Multisets", arXiv:2105.06908.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from catprob import _limits
+from catprob.channels.box import Args, Box
+from catprob.channels.channel import Channel, of_box
+from catprob.channels.shapes import balls, colours, is_run, meet, narrow
+from catprob.channels.structure import documented, family
+from catprob.errors import DomainError, SpaceError
+from catprob.monads.probability import D
+from catprob.urns.base import POINTS, URNS
+from catprob.urns.draws import in_order, multinomial
+from catprob.values.dist import Simplex
+from catprob.values.draws import Draws
+from catprob.values.ket_printer import brief
+from catprob.values.multiset import Multiset, Multisets, multichoose, zero
+from catprob.values.ratio import Weight, product
+from catprob.values.spaces import RUN, Hole, I, Space, beside
+from catprob.values.table import ListedKeys, Table
+from catprob.values.weights import to_size
+
+
+class OnSequences(Box):
+    """A box with `size` copies of the colours on one side."""
+
+    def __init__(self, symbol: str, size: Any) -> None:
+        self.size = to_size(size, f"the size in {symbol}[K]")
+        _limits.require("boxes", self.size, f"the wires of {symbol}[K]")
+        self.name, self.latex = f"{symbol}[{self.size}]", rf"\mathit{{{symbol}}}[{self.size}]"
+        self.sequence: Space = Hole(True, self.size) if self.size else I
+
+    def _types(self, base: Space, sequence: Space) -> tuple[Space, Space]:
+        """The colours and their power, from what is known of either."""
+        wires = sequence.wires
+        if self.size and not any(map(is_run, wires)):
+            each, over = divmod(len(wires), self.size)
+            if over:
+                raise SpaceError(f"{self.name} has {self.size} like wires, not {len(wires)}")
+            for start in range(0, len(wires), each or 1):
+                base = meet(base, beside(wires[start : start + each]))
+        return base, RUN if any(map(is_run, base.wires)) else base**self.size
+
+    def _parts(self, values: Args, base: Space) -> list[Any]:
+        each = len(base.wires)
+        return [base._pack(values[i * each : (i + 1) * each]) for i in range(self.size)]
+
+    def _base(self, sequence: Space) -> Space:
+        return beside(sequence.wires[: len(sequence.wires) // (self.size or 1)])
+
+    def _keys(self, sequences: Iterator[Any], cod: Space) -> ListedKeys:
+        base = self._base(cod)
+        return ListedKeys(cod._pack([v for x in xs for v in base._unpack(x)]) for xs in sequences)
+
+
+class Accumulate(OnSequences):
+    def __init__(self, size: Any) -> None:
+        super().__init__("acc", size)
+        self.dom, self.cod = self.sequence, Multisets(RUN, self.size)
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base, sequence = self._types(colours(cod), dom)
+        return sequence, Multisets(base)
+
+    def run(self, args: Args, cod: Space) -> Multiset:
+        base = colours(cod)
+        return Multiset._of(base, [(base._read(x), 1) for x in self._parts(args, base)])
+
+
+def _arrangements(counts: list[int]) -> Iterator[list[int]]:
+    """The distinct orders of a multiset of indices, lexicographically."""
+    xs = [i for i, n in enumerate(counts) for _ in range(n)]
+    while True:
+        yield xs
+        i = next((i for i in reversed(range(len(xs) - 1)) if xs[i] < xs[i + 1]), None)
+        if i is None:
+            return
+        j = next(j for j in reversed(range(len(xs))) if xs[j] > xs[i])
+        xs[i], xs[j] = xs[j], xs[i]
+        xs[i + 1 :] = reversed(xs[i + 1 :])
+
+
+class Arrange(OnSequences):
+    monad = D
+
+    def __init__(self, size: Any) -> None:
+        super().__init__("arr", size)
+        self.dom, self.cod = Multisets(RUN, self.size), self.sequence
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base, sequence = self._types(colours(dom), cod)
+        return Multisets(base), sequence
+
+    def run(self, args: Args, cod: Space) -> Table:
+        labels, counts = in_order(args[0], self._base(cod))
+        ways = args[0].coefficient()
+        _limits.require_table(ways, f"the table of {self.name}", width=self.size)
+        orders = ([labels[i] for i in xs] for xs in _arrangements(counts))
+        return Table(self._keys(orders, cod), [1] * ways, ways)
+
+
+class Independent(OnSequences):
+    dom, monad = POINTS, D
+
+    def __init__(self, size: Any) -> None:
+        super().__init__("iid", size)
+        self.cod = self.sequence
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base, sequence = self._types(colours(dom), cod)
+        return Simplex(base), sequence
+
+    def run(self, args: Args, cod: Space) -> Table:
+        labels, nums = in_order(args[0], self._base(cod)) if self.size else ((), [])
+        _limits.require_table(
+            len(labels) ** self.size, f"the table of {self.name}", width=self.size
+        )
+        keys = self._keys(itertools.product(labels, repeat=self.size), cod)
+        weights = list(map(product, itertools.product(nums, repeat=self.size)))
+        return Table(keys, weights, args[0]._table.den ** self.size)
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        return product(map(args[0]._table.get, self._parts(cod._unpack(outcome), self._base(cod))))
+
+
+class ParallelMultinomial(Box):
+    """One multinomial draw for each distinct distribution, added up."""
+
+    name, latex, dom, cod, monad = "pml", r"\mathit{pml}", Multisets(POINTS), URNS, D
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        base, size = colours(colours(dom), cod), balls(cod) if balls(dom) is None else balls(dom)
+        return Multisets(Simplex(base), size), Multisets(base, size)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (urn,), base = args, colours(cod)
+        present = {x for point, _ in urn._entries() for x, _ in point._entries()}
+        sizes = [multichoose(len(point._entries()), n) for point, n in urn._entries()]
+        bound = min(math.prod(sizes), multichoose(len(present), urn.size))
+        _limits.require_table(bound, "the table of pml", width=len(present))
+        table = Table.of([(zero(base), 1)])
+        for point, count in urn._entries():
+            draws = multinomial(point, count, base)
+            new = draws.numerators()
+            sums = ((a + b, p * q) for a, p in table.numerators() for b, q in new)
+            table = Table.of(sums, table.den * draws.den)
+        return Table.of(table.numerators(), table.den, cod._order)
+
+
+class Multizip(Box):
+    """For each colour of the first urn, a hypergeometric draw from what is left of the second."""
+
+    name, latex, dom, cod, monad = "mzip", r"\mathit{mzip}", URNS * URNS, URNS, D
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        sizes = sorted({n for n in map(balls, (*dom.wires, cod)) if n is not None})
+        if len(sizes) > 1:
+            raise SpaceError(f"mzip zips multisets of one size, not of sizes {sizes}")
+        size = sizes[0] if sizes else None
+        left, right = narrow([colours(wire) for wire in dom.wires], colours(cod))
+        return Multisets(left, size) * Multisets(right, size), Multisets(left * right, size)
+
+    def run(self, args: Args, cod: Space) -> Table:
+        (first, second), base = args, colours(cod)
+        if first.size != second.size:
+            raise DomainError(f"cannot zip {brief(first)} with {brief(second)}: give one size")
+        partial: list[tuple[list[tuple[Any, int]], Multiset, int]] = [([], second, 1)]
+        den = 1
+        for x, count in first._entries():
+            den *= _limits.comb(partial[0][1].size, count)
+            draws = [Draws(rest.space, rest._labels, count, rest._counts) for _, rest, _ in partial]
+            _limits.require_table(sum(d.size for d in draws), "the table of mzip", width=20)
+            head = first.space._unpack(x)
+            partial = [
+                (
+                    pairs
+                    + [
+                        (base._read(base._pack(head + rest.space._unpack(y))), n)
+                        for y, n in draw._entries()
+                    ],
+                    rest - draw,
+                    ways * rest.binomial(draw),
+                )
+                for (pairs, rest, ways), options in zip(partial, draws, strict=True)
+                for draw in options
+            ]
+        return Table.of(
+            ((Multiset._of(base, pairs), ways) for pairs, _, ways in partial), den, cod._order
+        )
+
+
+@family
+def acc(size: int) -> Channel:
+    """`acc[K]: X ** K -> M[K](X)` counts a sequence into a multiset."""
+    return of_box(Accumulate(size))
+
+
+@family
+def arr(size: int) -> Channel:
+    """`arr[K]: M[K](X) -> X ** K` is uniform over the sequences that accumulate to the input."""
+    return of_box(Arrange(size))
+
+
+@family
+def iid(size: int) -> Channel:
+    """`iid[K]: D(X) -> X ** K` draws K times, independently, from one distribution."""
+    return of_box(Independent(size))
+
+
+pml = documented(
+    of_box(ParallelMultinomial()),
+    "`M[K](D(X)) -> M[K](X)`, the parallel multinomial: draw once from each distribution.",
+)
+mzip = documented(
+    of_box(Multizip()),
+    "`M[K](X) * M[K](Y) -> M[K](X * Y)`, the multizip: arrange both, zip them, and accumulate.",
+)

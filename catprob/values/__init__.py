@@ -1,0 +1,1 @@
+"""Weights, spaces, multisets, distributions, measures and ket text."""

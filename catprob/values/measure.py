@@ -1,0 +1,318 @@
+"""Measures: states with points of a simplex among their outcomes."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Protocol, final
+
+import attrs
+
+from catprob import _limits
+from catprob.errors import DomainError, SpaceError, UndecidableError, WeightError
+from catprob.values.calculus import homogeneous, integrate_all
+from catprob.values.comparison import density_at, difference, reference_density
+from catprob.values.dist import Dist, Simplex, generic_point, validated
+from catprob.values.generic import substitute_in
+from catprob.values.ket_parser import parse_kets, parse_number
+from catprob.values.ket_printer import brief, ket_text, number_text, shorten, weight_text
+from catprob.values.multiset import Multiset
+from catprob.values.normal_form import bound_in, close, exposures, reopen
+from catprob.values.polynomial import Polynomial, flat_block
+from catprob.values.positivity import nonnegative
+from catprob.values.probing import probing, refuse, watching
+from catprob.values.ratio import BOUND, Block, Ratio, Weight, inverse, product, total
+from catprob.values.reading import read_entries, text_literal
+from catprob.values.spaces import Interval, Space, as_space
+from catprob.values.state import State
+from catprob.values.symbols import power, to_sympy
+from catprob.values.table import ListedKeys, Table
+from catprob.values.weights import Number, publish, to_weight
+
+
+class Law(Protocol):
+    """A measure on one simplex that knows its moments without expanding its density."""
+
+    def over(self, simplex: Space) -> Law:
+        """The same law, with the colours in the order of an equal simplex."""
+
+    def density(self) -> tuple[Block, Weight]:
+        """A bound point, and the density with respect to its law."""
+
+    def moment(self, powers: Sequence[int]) -> Fraction:
+        """The integral of one monomial."""
+
+    def moments(self, degree: int) -> Table:
+        """For each multiset of this size, its coefficient times the integral of its monomial."""
+
+
+_POINT = r"([a-z]+)\s*~\s*Dir\(([0-9/,\s]*)\)"
+_WHERE = re.compile(rf"\swhere((?:[\s,]+{_POINT})+)\s*$")
+
+
+def _letters() -> Iterator[str]:
+    for length in itertools.count(1):
+        yield from map("".join, itertools.product("rstuvw", repeat=length))
+
+
+def _read_text(text: str, over: Space | None, normalise: bool) -> tuple[Space, Table]:
+    variables: dict[str, Weight] = {}
+    random = set()
+    if found := _WHERE.search(text):
+        for letter, numbers in re.findall(_POINT, found[1]):
+            base = [parse_number(number) for number in numbers.split(",")]
+            if not all(base):
+                raise WeightError(f"Dir({numbers}) has a zero: give positive parameters")
+            block = Block.fresh(a for a in base if not isinstance(a, Ratio))
+            random.add(block)
+            variables |= {f"{letter}{i}": v for i, v in enumerate(block.variables())}
+        text = text[: found.start()]
+    space, pairs = read_entries(parse_kets(text, variables), over, "Measure")
+    return space, _of_mass_one(close(pairs, random, space), normalise)
+
+
+def mass(table: Table) -> Weight:
+    return total(integrate_all(w, bound_in(w)) for _, w in table.items())
+
+
+def _of_mass_one(table: Table, normalise: bool) -> Table:
+    whole = mass(table)
+    validated(Table.of([((), whole)]), True, normalise, "the density's values")
+    scale = inverse(whole)
+    return Table.of((x, w * scale) for x, w in table.items())
+
+
+def _single(colours: Space, block: Block, weight: Weight) -> Table:
+    return Table.of([(generic_point(colours, block), weight)])
+
+
+@final
+@attrs.frozen(slots=False, eq=False, repr=False, init=False)
+class Measure(State):
+    """A continuous state, such as `Dir(urn)` or a joint of simplex and discrete wires.
+
+    The constructor takes a polynomial density in any form that `Polynomial` takes, with
+    `over=D(X)`; or the text that `str` gives. The density integrates to 1, and may be negative.
+
+    >>> m = Measure("6*r0*r1", over=D(Fin(2)))
+    >>> m == Dir(Multiset("2|0> + 2|1>"))
+    True
+    >>> m.density(Dist("1/2|0> + 1/2|1>")), m.probability([0], 0, "1/4")
+    (Fraction(3, 2), Fraction(5, 32))
+    """
+
+    _source: Table | Law
+    _signed: bool
+
+    def __init__(self, density: Any, over: Space | None = None, normalise: bool = False) -> None:
+        with watching(None):
+            if isinstance(density, str) and "|" in density:
+                space, table = _read_text(density, over, normalise)
+            else:
+                over = density.colours if isinstance(density, Polynomial) and not over else over
+                poly = Polynomial(density, as_space(over, "over=, the simplex of the density,"))
+                space, block = Simplex(poly.colours), flat_block(poly.colours)
+                weight = poly._weight * Fraction(1, math.factorial(block.size - 1))
+                table = _of_mass_one(_single(poly.colours, block, weight), normalise)
+            signed = any(nonnegative(w) is not True for _, w in table.items())
+        vars(self).update(space=space, _source=table, _signed=signed)
+
+    @staticmethod
+    def _new(space: Space, source: Table | Law, signed: bool) -> Measure:
+        made = object.__new__(Measure)
+        vars(made).update(space=space, _source=source, _signed=signed)
+        return made
+
+    @property
+    def _law(self) -> Law | None:
+        return None if isinstance(self._source, Table) else self._source
+
+    @cached_property
+    def _table(self) -> Table:
+        if isinstance(self._source, Table):
+            return self._source
+        return _single(self._colours(), *self._source.density())
+
+    def _blocks(self) -> set[Block]:
+        return set() if self._law else {b for b in self._mentioned() if b.kind != BOUND}
+
+    def _with(self, space: Space, table: Table) -> Measure:
+        fresh: dict[Block, Block] = {}
+        terms = reopen(table, fresh)
+        return Measure._new(space, close(terms, set(fresh.values()), space), self._signed)
+
+    def _colours(self) -> Space:
+        if not isinstance(self.space, Simplex):
+            raise SpaceError(
+                f"this needs a measure on one simplex, not on {self.space!r}: take a .marginal"
+            )
+        return self.space.base
+
+    def density(self, *outcome: Any) -> Number:
+        """The exact density at an outcome, one argument a wire; uniform on n colours is (n-1)!.
+
+        With no argument it is a homogeneous SymPy polynomial in `r0, r1, ...`, which number the
+        colours of the points from left to right. If there are discrete wires too, it is a dict
+        of such polynomials by their values.
+        """
+        if outcome:
+            value = self.space._read(outcome[0] if len(outcome) == 1 else outcome)
+            with watching(None):
+                weight = density_at(self, value)
+            return publish(weight)
+        import sympy
+
+        discrete = [i for i, wire in enumerate(self.space.wires) if not wire._continuous]
+        result: dict[Any, Any] = {}
+        shapes = set()
+        for x, weight in self._entries():
+            values, numbers = self.space._unpack(x), itertools.count()
+            blocks = bound_in(values)
+            shapes.add(tuple(v for i, v in enumerate(values) if i not in discrete))
+            if len(shapes) > 1 or exposures(values) is None:
+                raise UndecidableError(
+                    f"{brief(self)} has no single polynomial density: call density(point)"
+                )
+            names = {block: [f"r{next(numbers)}" for _ in block.base] for block in blocks}
+            symbols = {b: [to_weight(sympy.Symbol(name)) for name in names[b]] for b in blocks}
+            key = tuple(values[i] for i in discrete)
+            form = to_sympy(homogeneous(weight), names) * to_sympy(reference_density(symbols))
+            result[key[0] if len(key) == 1 else key] = form
+        return result if discrete else result[()]
+
+    def moment(self, powers: Multiset | Any) -> Number:
+        """The integral of the monomial whose exponents are the multiset's counts.
+
+        >>> DDir(Multiset("2|0> + 1|1>")).moment(Multiset("1|0> + 1|1>"))
+        Fraction(1, 3)
+        """
+        colours = self._colours()
+        powers = Multiset(powers, over=colours)
+        if self._law:
+            return self._law.moment(powers._dense(colours._listing))
+        return publish(self._expect(lambda x: monomial_at(x, powers)))
+
+    def probability(self, colours: Iterable[Any] | Any, low: Any = 0, high: Any = 1) -> Number:
+        """The exact probability that the total weight of these colours is from `low` to `high`."""
+        base = self._colours()
+        single = isinstance(colours, str) or colours in base or not isinstance(colours, Iterable)
+        chosen = list(dict.fromkeys(map(base._read, [colours] if single else colours)))
+        ends = [to_weight(end) for end in (low, high)]
+        if isinstance(ends[0], Ratio) or isinstance(ends[1], Ratio) or ends[0] > ends[1]:
+            raise DomainError(
+                f"from {brief(low)} to {brief(high)} is no interval: give low <= high"
+            )
+        fresh: dict[Block, Block] = {}
+        terms = [(total(map(x._table.get, chosen)), w) for x, w in reopen(self._table, fresh)]
+        merged = close(terms, set(fresh.values()), Interval)
+        return publish(total(_between(x, w, ends[0], ends[1]) for x, w in merged.items()))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, State):
+            return NotImplemented
+        generic = probing() and (self._blocks() or other._blocks())
+        with watching(None):
+            space = self.space._union(other.space)
+            if space is None and isinstance(other, Measure):
+                return False
+            try:
+                equal = difference(self._over(space or self.space), other) is None
+            except SpaceError:
+                return False
+        if generic and not equal:
+            refuse("compares measures")
+        return equal
+
+    def __hash__(self) -> int:
+        """Of the atoms only: that agrees with `Dist`, and with `==` in any order of colours."""
+        if self._law and self._colours().size > 1:
+            return hash(frozenset())
+        return hash(frozenset((x, w) for x, w in self._entries() if not bound_in(x)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Measure._new, (self.space, self._source, self._signed)
+
+    def _names(self) -> dict[Block, list[str]]:
+        """Names for the coordinates of the bound points, clear of the user's symbols."""
+        mentioned = sorted(self._mentioned())
+        taken = {str(block.atom).rstrip("0123456789") for block in mentioned if not block.base}
+        letters = (letter for letter in _letters() if letter not in taken)
+        pairs = zip((b for b in mentioned if b.kind == BOUND), letters, strict=False)
+        return {block: [f"{letter}{i}" for i in range(block.size)] for block, letter in pairs}
+
+    def __str__(self) -> str:
+        names = self._names()
+        text = ket_text([(x, homogeneous(w)) for x, w in self._entries()], names)
+        laws = [
+            f"{n[0][:-1]} ~ Dir({', '.join(map(number_text, b.base))})" for b, n in names.items()
+        ]
+        return f"{text} where {', '.join(laws)}" if laws else text
+
+    def __repr__(self) -> str:
+        if self._law:
+            return repr(self._law)
+        return f"Measure({text_literal(str(self))}, over={self.space!r})"
+
+
+def monomial_at(point: Dist, powers: Multiset) -> Weight:
+    return product(power(point._table.get(x), k) for x, k in powers._entries())
+
+
+def _between(share: Weight, weight: Weight, low: int | Fraction, high: int | Fraction) -> Weight:
+    """The part of one term of a measure on the interval that lies from `low` to `high`."""
+    if not isinstance(share, Ratio):
+        return weight if low <= share <= high else 0
+    block = Block(BOUND, 0, (1, 1))
+    if share != block.variables()[0]:
+        raise UndecidableError(
+            f"the total weight {shorten(weight_text(share))} has no polynomial density here, so "
+            "the probability is not rational. Use whole Dirichlet parameters"
+        )
+
+    def up_to(end: int | Fraction) -> Weight:
+        scale = min(max(end, 0), 1)
+        x = scale * share
+        return scale * integrate_all(substitute_in(weight, {block: [x, 1 - x]}), [block])
+
+    return up_to(high) - up_to(low)
+
+
+def require_uniform(space: Space) -> Space:
+    """The space, if it has a uniform state."""
+    for wire in space.wires:
+        counted = wire.base if isinstance(wire, Simplex) else wire
+        if wire != Interval and not (counted.finite and counted.size):
+            raise SpaceError(
+                f"there is no uniform state on {wire!r}: give a finite space that is not empty, "
+                "or the simplex on one"
+            )
+    return space
+
+
+def uniform(space: Space) -> Any:
+    """The uniform state: a `Dist` on a finite space, a `Measure` on a simplex.
+
+    >>> print(uniform(Fin(2)))
+    1/2|0> + 1/2|1>
+    """
+    wires = require_uniform(as_space(space, "the argument of uniform")).wires
+    size = math.prod(wire.size for wire in wires if wire.finite)
+    _limits.require_table(size, f"the uniform state on {shorten(repr(space))}", width=len(wires))
+    columns: list[Sequence[Any]] = []
+    random = set()
+    for wire in wires:
+        if wire.finite:
+            columns.append(wire._listing)
+            continue
+        colours = wire.base if isinstance(wire, Simplex) else None
+        block = Block.fresh(flat_block(colours).base if colours else (1, 1))
+        random.add(block)
+        columns.append([generic_point(colours, block) if colours else block.variables()[0]])
+    keys, space = list(map(space._pack, itertools.product(*columns))), space._unrestricted()
+    if not random:
+        return Dist._new(space, Table(ListedKeys(keys), [1] * size, size))
+    return Measure._new(space, close([(x, Fraction(1, size)) for x in keys], random, space), False)

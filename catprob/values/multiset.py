@@ -1,0 +1,387 @@
+"""Multisets, and the spaces `M[K](X)` and `M(X)` of them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, final
+
+import attrs
+
+from catprob import _above, _limits
+from catprob.errors import DomainError, NotFullError, SpaceError
+from catprob.values.generic import blocks_of, map_weights
+from catprob.values.inference import infer, union
+from catprob.values.ket_printer import Names, brief, code, ket_text, number_text, shorten
+from catprob.values.probing import probing, refuse, watching
+from catprob.values.ratio import Block, Ratio, Weight
+from catprob.values.reading import is_literal, over_clause, read_entries, text_literal
+from catprob.values.spaces import Space, as_space, nest
+from catprob.values.weights import to_count, to_size
+
+
+def multichoose(n: int, k: int) -> int:
+    """The number of multisets of size `k` on `n` colours.
+
+    >>> multichoose(3, 3)
+    10
+    """
+    n, k = to_size(n, "the number of colours"), to_size(k, "the size of a multiset")
+    return _limits.comb(n + k - 1, k) if n else int(k == 0)
+
+
+@final
+@attrs.frozen(eq=False, repr=False, init=False, weakref_slot=False, getstate_setstate=False)
+class Multiset:
+    """An urn: finitely many balls, whose colours come from `space`.
+
+    It takes a mapping of counts, a list of balls, or ket text. The colours are `over`, or else
+    the keys as listed, zeros included.
+
+    >>> urn = Multiset(["a", "a", "b"])
+    >>> print(urn + Multiset("1|b>"))
+    2|a> + 2|b>
+    >>> urn["a"], urn.size, urn.coefficient()
+    (2, 3, 3)
+    """
+
+    space: Space
+    _labels: Sequence[Any]  # in the order of the space; some may have the count 0
+    _counts: tuple[int, ...]
+    _hash: int | None
+
+    def __init__(
+        self, balls: Mapping[Any, Any] | Iterable[Any] | str = (), over: Space | None = None
+    ) -> None:
+        with watching(None):
+            space, pairs = read_entries(balls, over, "Multiset")
+            made = Multiset._of(space, [(key, to_count(count, key)) for key, count in pairs])
+        _set_space(self, space)
+        _set_labels(self, made._labels)
+        _set_counts(self, made._counts)
+        _set_hash(self, None)
+
+    @staticmethod
+    def _of(space: Space, pairs: Iterable[tuple[Any, int]]) -> Multiset:
+        counts: dict[Any, int] = {}
+        for label, count in pairs:
+            counts[label] = counts.get(label, 0) + count
+        labels = tuple(sorted(counts, key=space._order))
+        return new_multiset(space, labels, tuple([counts[label] for label in labels]))
+
+    def _entries(self) -> list[tuple[Any, int]]:
+        return [pair for pair in zip(self._labels, self._counts, strict=True) if pair[1]]
+
+    def _dense(self, labels: Sequence[Any]) -> tuple[int, ...]:
+        """The counts of these colours."""
+        if labels is self._labels or labels == self._labels:
+            return self._counts
+        counts = dict(zip(self._labels, self._counts, strict=True))
+        return tuple([counts.get(label, 0) for label in labels])
+
+    def _home(self) -> Space:
+        return Multisets(self.space, self.size)
+
+    def _blocks(self) -> set[Block]:
+        return blocks_of(tuple(self._labels)) if self.space._continuous else set()
+
+    def _map_weights(self, change: Callable[[Ratio], Weight]) -> Multiset:
+        return Multiset._of(self.space, [(map_weights(x, change), n) for x, n in self._entries()])
+
+    def _literal(self) -> bool:
+        return all(is_literal(label) for label, _ in self._entries())
+
+    def _nested_text(self, names: Names) -> str:
+        return ket_text(self._entries(), names) if self.size else "{}"
+
+    def _guard(self) -> None:
+        if probing() and self._blocks():
+            refuse("tells the points in a multiset apart")
+
+    def __getitem__(self, colour: Any) -> int:
+        self._guard()
+        colour = self.space._read(colour)
+        return self._counts[self._labels.index(colour)] if colour in self._labels else 0
+
+    def __call__(self, *colour: Any) -> int:
+        return self[colour[0] if len(colour) == 1 else colour]
+
+    def items(self) -> list[tuple[Any, int]]:
+        """The colours that have balls, with their counts, in the order of the space."""
+        self._guard()
+        return self._entries()
+
+    @property
+    def support(self) -> tuple[Any, ...]:
+        """The colours that have balls."""
+        return tuple(colour for colour, _ in self.items())
+
+    @property
+    def size(self) -> int:
+        """The number of balls."""
+        return sum(self._counts)
+
+    def factorial(self) -> int:
+        """The product of the factorials of the counts."""
+        return math.prod(_limits.factorial(count) for _, count in self.items())
+
+    def coefficient(self) -> int:
+        """The number of sequences that accumulate to this multiset."""
+        self._guard()
+        return math.prod(map(_limits.comb, itertools.accumulate(self._counts), self._counts))
+
+    def binomial(self, draw: Multiset) -> int:
+        """The ways to take `draw` out of this urn: 0 unless `draw <= self`."""
+        return math.prod(_limits.comb(a, b) for _, a, b in self._zip(draw))
+
+    def multichoose(self, draw: Multiset) -> int:
+        """The ways to take `draw` with repetition: the product of `multichoose` over colours."""
+        return math.prod(multichoose(a, b) for _, a, b in self._zip(draw))
+
+    def subsets(self, size: int) -> Iterator[Multiset]:
+        """The multisets of this size that are `<= self`."""
+        from catprob.values.draws import Draws
+
+        self._guard()
+        return iter(Draws(self.space, self._labels, to_size(size, "the size"), self._counts))
+
+    def _zip(self, other: Multiset) -> list[tuple[Any, int, int]]:
+        if not isinstance(other, Multiset):
+            raise SpaceError(f"{brief(other)} is not a multiset: make one with Multiset(...)")
+        mine, theirs = dict(self.items()), dict(other.items())
+        return [(x, mine.get(x, 0), theirs.get(x, 0)) for x in mine | theirs]
+
+    def _combine(self, other: Multiset, sign: int) -> Multiset:
+        space = self.space
+        if not space._same(other.space):
+            with watching(None):
+                space = union([space, other.space]) or (
+                    infer([*self._labels, *other._labels]) if other._labels else space
+                )
+        pairs = [*self._entries(), *((x, sign * n) for x, n in other._entries())]
+        if space is not self.space or space is not other.space:
+            pairs = [(space._read(x), n) for x, n in pairs]
+        return Multiset._of(space, pairs)
+
+    def __add__(self, other: Multiset) -> Multiset:
+        return self._combine(other, 1) if isinstance(other, Multiset) else NotImplemented
+
+    def __radd__(self, other: int) -> Multiset:
+        return self if other == 0 else NotImplemented
+
+    def __sub__(self, other: Multiset) -> Multiset:
+        if not isinstance(other, Multiset):
+            return NotImplemented
+        if not other <= self:
+            raise DomainError(
+                f"cannot take {brief(other)} out of {brief(self)}: subtract a multiset that is <="
+            )
+        return self._combine(other, -1)
+
+    def __mul__(self, times: int) -> Multiset:
+        times = to_size(times, "the multiple of a multiset")
+        return new_multiset(self.space, self._labels, tuple(n * times for n in self._counts))
+
+    __rmul__ = __mul__
+
+    def __le__(self, other: Multiset) -> bool:
+        return all(a <= b for _, a, b in self._zip(other))
+
+    def __lt__(self, other: Multiset) -> bool:
+        return self <= other and self != other
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.support)
+
+    def __bool__(self) -> bool:
+        return any(self._counts)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Multiset):
+            return NotImplemented
+        if self.space._continuous and self is not other:
+            self._guard()
+            other._guard()
+        if self._labels is other._labels:
+            return self._counts == other._counts
+        return dict(self._entries()) == dict(other._entries())
+
+    def __hash__(self) -> int:
+        if self.space._continuous and (probe := probing()) and self._blocks():
+            probe.hashes += 1
+        value = self._hash
+        if value is None:
+            counts = self._counts
+            pairs = itertools.compress(zip(self._labels, counts), counts)  # noqa: B905 (hot)
+            value = hash(frozenset(pairs))
+            _set_hash(self, value)
+        return value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Multiset, (dict(self._entries()), self.space)
+
+    def __str__(self) -> str:
+        return ket_text(self._entries())
+
+    def __repr__(self) -> str:
+        entries = self._entries()
+        if self._literal():
+            body = text_literal(str(self))
+        else:
+            body = "{" + ", ".join(f"{code(x)}: {code(n)}" for x, n in entries) + "}"
+        return f"Multiset({body}{over_clause(self.space, [x for x, _ in entries])})"
+
+    def _repr_latex_(self) -> str:
+        return f"${_above.ket_latex(self)}$"
+
+
+_set_space, _set_labels, _set_counts, _set_hash = (
+    vars(Multiset)[name].__set__ for name in ("space", "_labels", "_counts", "_hash")
+)
+
+
+def new_multiset(space: Space, labels: Sequence[Any], counts: tuple[int, ...]) -> Multiset:
+    """The unchecked constructor. Big tables call it once an entry, so it fills the slots itself."""
+    made = object.__new__(Multiset)
+    _set_space(made, space)
+    _set_labels(made, labels)
+    _set_counts(made, counts)
+    _set_hash(made, None)
+    return made
+
+
+def one(colours: Space) -> Multiset:
+    """The paper's **1**: one ball of each colour.
+
+    >>> print(one(Fin(3)))
+    1|0> + 1|1> + 1|2>
+    """
+    labels = as_space(colours, "the set of colours")._listing
+    return new_multiset(colours, labels, (1,) * len(labels))
+
+
+def zero(colours: Space) -> Multiset:
+    """The paper's **0**: the empty urn on these colours."""
+    return new_multiset(as_space(colours, "the set of colours"), (), ())
+
+
+@final
+@attrs.frozen(slots=False, repr=False)
+class Multisets(Space):
+    """The multisets on `base` with `balls` balls, or with any number."""
+
+    base: Space = attrs.field(converter=nest)
+    balls: int | None = None
+    is_full: bool = False
+
+    @property
+    def full(self) -> Multisets:
+        """Those with a ball of every colour. It restricts inputs, and clashes with no type."""
+        self.base._require_finite()
+        return Multisets(self.base, self.balls, True)
+
+    @cached_property
+    def finite(self) -> bool:
+        return self.balls is not None and self.base.finite
+
+    @property
+    def _parts(self) -> Sequence[Space]:
+        return (self.base,)
+
+    def _traits(self) -> Hashable:
+        return self.balls, self.is_full
+
+    def _spare(self) -> int:
+        """The balls that are left to place."""
+        return (self.balls or 0) - (self.base.size if self.is_full else 0)
+
+    def _count(self) -> int:
+        return multichoose(self.base.size, self._spare()) if self._spare() >= 0 else 0
+
+    def _elements(self) -> Iterator[Multiset]:
+        """The paper's order: the counts, read from the last colour to the first, ascend."""
+        base, spare, floor = self.base, self._spare(), int(self.is_full)
+        if spare < 0 or (spare and not base.size):
+            return
+        # Colours are listed as the balls reach them, so a huge base costs nothing up front.
+        small = self.is_full or base.size <= 1000
+        labels = base._listing if small else tuple(itertools.islice(base, 1000))
+        counts = [floor] * len(labels)
+        if spare:
+            counts[0] += spare
+        i, last = 0, base.size - 1
+        while True:
+            yield new_multiset(base, labels, tuple(counts))
+            if not spare or i == last:
+                return
+            if i + 1 == len(labels):
+                labels = tuple(itertools.islice(base, 2 * len(labels)))
+                counts += [0] * (len(labels) - len(counts))
+            rest = counts[i] - floor - 1
+            counts[i] = floor
+            counts[i + 1] += 1
+            counts[0] += rest
+            i = 0 if rest else i + 1
+
+    def _read(self, value: Any) -> Any:
+        if not isinstance(value, Multiset):
+            raise self._outside(value, "give a multiset, as in Multiset('2|0> + 1|1>')")
+        if self.balls is not None and sum(value._counts) != self.balls:
+            raise self._outside(value, f"it has {value.size} balls, not {self.balls}")
+        base = self.base
+        if value.space is not base and not base._same(value.space):
+            value = Multiset._of(base, [(base._read(x), n) for x, n in value._entries()])
+        if self.is_full and len(value._entries()) < base.size:
+            raise NotFullError(
+                f"{brief(value)} is not in {shorten(repr(self))}: give a ball of every colour"
+            )
+        return value
+
+    def _order(self, element: Any) -> Any:
+        order = self.base._order
+        return element.size, [(order(x), n) for x, n in reversed(element._entries())]
+
+    def _unrestricted(self) -> Space:
+        return Multisets(self.base, self.balls) if self.is_full else self
+
+    def _union(self, other: Space) -> Space | None:
+        if not isinstance(other, Multisets):
+            return None
+        bases = [b for b in (self.base, other.base) if not b.finite or b.size] or [self.base]
+        base = union(bases)
+        return base and Multisets(base, self.balls if self.balls == other.balls else None)
+
+    def __repr__(self) -> str:
+        size = "" if self.balls is None else f"[{number_text(self.balls)}]"
+        return f"M{size}({self.base!r}){'.full' * self.is_full}"
+
+
+@attrs.frozen(repr=False)
+class MultisetFunctor:
+    """`M[K](X)` is the space of multisets of size K on X, and `M(X)` of any size.
+
+    >>> [str(m) for m in M[2](Fin(2))]
+    ['2|0>', '1|0> + 1|1>', '2|1>']
+    """
+
+    _balls: int | None = None
+
+    def __getitem__(self, size: int) -> MultisetFunctor:
+        return MultisetFunctor(to_size(size, "the size in M[K]"))
+
+    def __call__(self, colours: Space) -> Multisets:
+        return Multisets(colours, self._balls)
+
+    def lift(self, f: _above.Channel) -> _above.Channel:
+        """The functor's action: recolour each ball by a deterministic channel."""
+        return _above.lift_to_multisets(f, self._balls)
+
+    def __repr__(self) -> str:
+        return "M" if self._balls is None else f"M[{self._balls}]"
+
+    __iter__ = None
+
+
+M = MultisetFunctor()

@@ -1,0 +1,79 @@
+"""From what users pass to a constructor, to a space and its keys."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from catprob.errors import SpaceError, WeightError
+from catprob.values.inference import infer
+from catprob.values.ket_parser import Kets, parse_kets
+from catprob.values.ket_printer import brief
+from catprob.values.spaces import Fin, Product, Space, as_space, find_written
+
+
+def resolve(label: Any, space: Space | None) -> Any:
+    """The value that a parsed label stands for. A known space settles what text cannot."""
+    from catprob.values.dist import Dist, SignedDist, Simplex
+    from catprob.values.multiset import Multiset, Multisets
+
+    if isinstance(label, tuple):
+        fits = isinstance(space, Product) and len(space.wires) == len(label)
+        wires = space.wires if space and fits else [None] * len(label)
+        return tuple(resolve(part, wire) for part, wire in zip(label, wires, strict=True))
+    if isinstance(label, frozenset):
+        return frozenset(resolve(part, None) for part in label)
+    if isinstance(space, Multisets) and (isinstance(label, Kets) or label == 0):
+        return Multiset(label or {}, over=space.base)
+    if not isinstance(label, Kets):
+        return find_written(space, label) if space else label
+    if isinstance(space, Simplex):
+        return Dist(label, over=space.base)
+    if label.whole:
+        return Multiset(label)
+    state = SignedDist(label)
+    return state if state._table.negative() else Dist._new(state.space, state._table)
+
+
+def read_entries(source: Any, over: Any, what: str) -> tuple[Space, list[tuple[Any, Any]]]:
+    """The space, and its elements paired with their weights as given."""
+    space = None if over is None else as_space(over, "over=")
+    if isinstance(source, str):
+        source = parse_kets(source)
+    if isinstance(source, Kets):
+        pairs = [(resolve(label, space), weight) for label, weight in source.terms]
+    elif hasattr(source, "_entries"):
+        pairs, space = source._entries(), space or source.space
+    elif hasattr(source, "items"):
+        pairs = list(source.items())
+    elif what == "Multiset" and isinstance(source, Iterable) and not isinstance(source, bytes):
+        members = Fin(source) if isinstance(source, set | frozenset) else source
+        pairs = [(member, 1) for member in members]
+    else:
+        raise WeightError(
+            f"cannot make a {what} of {brief(source)}: give a mapping such as {{'a': 1}}, "
+            "or ket text such as '1|a>'"
+        )
+    space = space or infer([key for key, _ in pairs])
+    if not space._known:
+        raise SpaceError(f"{space!r} is generic: give over= a space without holes")
+    return space, [(space._read(key), weight) for key, weight in pairs]
+
+
+def over_clause(space: Space, keys: list[Any]) -> str:
+    """`, over=X` for a `repr`, unless the printed keys give the space back."""
+    implied = isinstance(space, Fin) and not any(hasattr(key, "space") for key in keys)
+    return "" if implied and infer(keys)._same(space) else f", over={space!r}"
+
+
+def is_literal(key: Any) -> bool:
+    """Whether ket text gives this key back as it is."""
+    if type(key) is tuple:
+        return all(map(is_literal, key))
+    if hasattr(key, "_entries"):
+        return bool(key._literal())
+    return key is None or type(key) in (int, str, bool)
+
+
+def text_literal(text: str) -> str:
+    return ascii(text) if "'" in text or "\\" in text else f'"{text}"'

@@ -1,0 +1,55 @@
+"""Substituting values for a user's symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+from catprob.errors import DomainError, WeightError
+from catprob.values.dist import validated
+from catprob.values.generic import blocks_of, substitute_in
+from catprob.values.ket_printer import brief
+from catprob.values.measure import Measure
+from catprob.values.ratio import PARAMETER, Weight
+from catprob.values.state import State
+from catprob.values.symbols import is_sympy, to_sympy
+from catprob.values.weights import to_weight
+
+T = TypeVar("T", bound=State)
+Assignment = Mapping[Any, Weight]
+"""Values by SymPy symbol, or by name."""
+
+
+def assignment(values: Sequence[Any], named: Mapping[str, Any]) -> Assignment:
+    """Read the arguments of a `subs` method."""
+    try:
+        pairs = dict([values] if len(values) == 2 else dict(*values)) | dict(named)
+    except (TypeError, ValueError):
+        pairs = {None: None}
+    if not all(isinstance(key, str) or (is_sympy(key) and key.is_Symbol) for key in pairs):
+        raise WeightError(
+            f"cannot substitute {brief(tuple(values))}: write subs(p, '1/3'), "
+            "subs({p: '1/3'}) or subs(p='1/3')"
+        )
+    return {key: to_weight(value) for key, value in pairs.items()}
+
+
+def substitute_symbols(value: Any, values: Assignment) -> Any:
+    images = {}
+    for block in blocks_of(value):
+        if block.kind == PARAMETER:
+            found = {s: values.get(s, values.get(s.name)) for s in block.atom.free_symbols}
+            if given := {s: to_sympy(w) for s, w in found.items() if w is not None}:
+                images[block] = [to_weight(block.atom.subs(given, simultaneous=True))]
+    try:
+        return substitute_in(value, images) if images else value
+    except DomainError:
+        listed = ", ".join(f"{key} = {brief(weight)}" for key, weight in values.items())
+        raise DomainError(f"a denominator is zero at {listed}: choose other values") from None
+
+
+def substitute_state(state: T, values: Assignment) -> T:
+    result: T = substitute_symbols(state, values)
+    if not isinstance(result, Measure):
+        validated(result._table, result._signed, False, "the substituted weights")
+    return result
