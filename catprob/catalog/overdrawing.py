@@ -99,6 +99,10 @@ def _monomial(powers: Multiset) -> Polynomial:
     return multinomial_basis(powers) / powers.coefficient()
 
 
+def _integrated(K: int, density: Polynomial) -> SignedDist:
+    return SignedDist({d: multinomial_basis(d).inner(density) for d in M[K](density.colours)})
+
+
 def _flatten(X: Space) -> Channel:
     return Channel.deterministic(
         lambda bags: sum((n * bag for bag, n in bags.items()), zero(X)), M(M(X)), M(X), "flatten"
@@ -195,9 +199,7 @@ STATEMENTS = (
 
     Statement("shg.definition", "Definition 12", "shg[K](u)[d] = <m_d, d_u>, with d_u from FS",
        lambda X, K, L: (
-           Same(draws[d], multinomial_basis(d).inner(dual), (u, d))
-           for u in M[L](X) for draws, dual in [(shg[K](u), dual_basis_by_inversion(u))]
-           for d in M[K](X))),
+           Same(shg[K](u), _integrated(K, dual_basis_by_inversion(u)), u) for u in M[L](X))),
     Statement("shg.extends-hg", "Theorem 13", "shg[K] = hg[K]",
        lambda K: Equation(shg[K], hg[K]), URNS, NO_OVERDRAW),
     Statement("shg.nonnegative", "after Theorem 13", "shg[K] has no negative weight",

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from catprob.catalog.statement import Claim, Same, Statement
+from catprob.channels.rows import remembering
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError
@@ -94,6 +95,7 @@ def _covered(statement: Statement, bounds: Bounds) -> str:
     return ", ".join(parts + ([statement.when.text] if statement.when else []))
 
 
+@remembering()
 def verify(
     statement: Statement, bounds: Bounds | None = None, executor: Executor | None = None
 ) -> Result:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, TypeAlias
 
 from catprob.monads.monad import Monad
@@ -38,6 +38,11 @@ class Box(ABC):
     """Whether every row is a `Law`."""
     takes_laws = False
     """Whether it has `push` and `push_weight`."""
+    builtin = False
+    """Whether its class and its name say all that it does, so that like boxes can share rows."""
+
+    def identity(self) -> Hashable:
+        return (type(self), self.name) if self.builtin else self
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         """What follows for the type from what is known of it."""

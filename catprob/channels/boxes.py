@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from catprob import _limits
@@ -93,7 +94,9 @@ def matrix_rows(
     keys, tables = ListedKeys(cod), {}
     for i, (x, row) in enumerate(zip(dom, _listed(rows, dom.size, "the matrix", dom), strict=True)):
         try:
-            table = Table(keys, list(map(to_weight, _listed(row, cod.size, "it", cod))))
+            entries = _listed(row, len(keys.listed), "it", cod)
+            exact = set(map(type, entries)) <= {int, Fraction}
+            table = Table(keys, entries if exact else list(map(to_weight, entries)))
             if isinstance(monad, Probability) or normalise:
                 table = validated(table, getattr(monad, "_signed", True), normalise)
         except (SpaceError, WeightError) as error:

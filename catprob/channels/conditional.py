@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
+from catprob._lazy import cached_property
 from catprob.channels.box import Args, Box
 from catprob.channels.program import Program
 from catprob.channels.terms import Term, map_boxes
@@ -18,7 +18,16 @@ from catprob.values.generic import substitute_in
 from catprob.values.ket_printer import brief, label_text, shorten
 from catprob.values.measure import mass
 from catprob.values.normal_form import bound_in, close, reopen, terms_at
-from catprob.values.ratio import Block, Weight, inverse, substitute
+from catprob.values.ratio import (
+    Block,
+    Ledger,
+    Weight,
+    assume_nonzero,
+    inverse,
+    recording,
+    substitute,
+    total,
+)
 from catprob.values.spaces import Space, beside
 from catprob.values.substitution import Assignment
 from catprob.values.symbols import is_zero
@@ -70,19 +79,27 @@ class Conditional(Box):
         return Program(self.joint)
 
     @cached_property
+    def survey(self) -> tuple[dict[Args, list[tuple[Any, Weight]]], Ledger]:
+        """The whole joint by observation, with what it assumed. Only signed joints need it."""
+        places, lead = [*self.given, *self.rest], len(self.given)
+        space = self._space(places)
+        rows: dict[Args, list[tuple[Any, Weight]]] = {}
+        with recording() as book:
+            for outcome, weight in self.program.given((), {}, space, places, lead).items():
+                values = space._unpack(outcome)
+                rows.setdefault(values[:lead], []).append((self.cod._pack(values[lead:]), weight))
+        return rows, book
+
+    @cached_property
     def obstacle(self) -> str | None:
         """An observation whose joint weights are not all zero, but cancel."""
         if self.whole is not None:
             return self.whole.obstacle
-        places, lead = [*self.given, *self.rest], len(self.given)
-        space = self._space(places)
-        evidence: dict[Args, Weight] = {}
-        for outcome, weight in self.program.given((), {}, space, places, lead).items():
-            seen = space._unpack(outcome)[:lead]
-            unseen = set(bound_in(outcome)) - set(bound_in(seen))
-            evidence[seen] = evidence.get(seen, 0) + integrate_all(weight, unseen)
-        cancelled = (seen for seen, weight in evidence.items() if vanishes(weight))
-        return next((shorten(label_text(self.dom._pack(seen))) for seen in cancelled), None)
+        for seen, terms in self.survey[0].items():
+            shown = set(bound_in(seen))
+            if vanishes(total(integrate_all(w, set(bound_in(x)) - shown) for x, w in terms)):
+                return shorten(label_text(self.dom._pack(seen)))
+        return None
 
     def _no_dagger(self, outcome: str) -> NoDaggerError:
         return NoDaggerError(
@@ -92,6 +109,11 @@ class Conditional(Box):
 
     def _joint_at(self, args: Args) -> Table:
         """The weights of the rest jointly with the observation; densities, if that has points."""
+        if self.signed and self.whole is None and not self.dom._continuous:
+            rows, assumed = self.survey
+            for denominator in assumed.nonzero.values():
+                assume_nonzero(denominator.blocks, denominator.num)
+            return Table.of(rows.get(args, []))
         wires = self.dom.wires
         seen = {
             p: arg for p, arg, w in zip(self.given, args, wires, strict=True) if not w._continuous
@@ -143,7 +165,7 @@ class Conditional(Box):
         return self.names[1]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "program"}
+        return {name: value for name, value in vars(self).items() if name not in ("program", "survey")}
 
 
 class Dagger(Conditional):

@@ -26,7 +26,7 @@ from catprob.values.generic import blocks_of
 from catprob.values.normal_form import close, reopen
 from catprob.values.ratio import Block, Ratio
 from catprob.values.spaces import Space
-from catprob.values.table import ListedKeys, Table, quotient
+from catprob.values.table import Keys, ListedKeys, Table, quotient
 
 _FAILED = object()
 """The value on the outputs of a box that raised an error."""
@@ -56,14 +56,10 @@ class _Network:
 
     def key(self, wires: Sequence[int], values: Iterable[Any]) -> Key | None:
         """Number the values on their wires."""
-        pairs = list(zip(wires, values, strict=True))
-        if self.observed and any(
-            value is not _FAILED and self.observed.get(wire, value) != value
-            for wire, value in pairs
-        ):
-            return None
         key = []
-        for wire, value in pairs:
+        for wire, value in zip(wires, values, strict=True):
+            if wire in self.observed and value is not _FAILED and self.observed[wire] != value:
+                return None
             number = self.numbers[wire].setdefault(value, len(self.values[wire]))
             if number == len(self.values[wire]):
                 self.values[wire].append(value)
@@ -106,7 +102,7 @@ class _Network:
         keys = [sum(parts, ()) for parts in itertools.product(*groups)]
         return order, keys, host if len(groups) == 1 else None
 
-    def row(self, node: Node, args: Args, fresh: dict[Block, Block], known: dict[int, Any]) -> _Row:
+    def row(self, node: Node, args: Args, fresh: dict[Block, Block], known: dict[Keys, Any]) -> _Row:
         leaf, failure = node.term, None
         try:
             if any(arg is _FAILED for arg in args):
@@ -123,27 +119,21 @@ class _Network:
             return _Row([self.key(node.outs, [_FAILED] * len(node.outs))], [failure or 1])
         if leaf.cod._continuous and leaf.box.monad is not None:
             table = Table.of(reopen(table, fresh))
-        unpack = leaf.cod._unpack
-        if not all(table.nums):
-            pairs = table.numerators()
-            return _Row(
-                [self.key(node.outs, unpack(y)) for y, _ in pairs], [n for _, n in pairs], table.den
-            )
-        if id(table.keys) not in known:  # rows often share their keys
-            known[id(table.keys)] = table.keys, [self.key(node.outs, unpack(y)) for y in table.keys]
-        return _Row(known[id(table.keys)][1], table.nums, table.den)
+        if table.keys not in known:  # rows often share their keys
+            known[table.keys] = [self.key(node.outs, leaf.cod._unpack(y)) for y in table.keys]
+        return _Row(known[table.keys], table.nums, table.den)
 
     def add(self, node: Node) -> None:
         varying = [wire for wire in dict.fromkeys(node.ins) if len(self.values[wire]) > 1]
         order, keys, host = self.reachable(varying)
         places = [(self.values[w], order.index(w) if w in order else None) for w in node.ins]
         fresh: dict[Block, Block] = {}
-        known: dict[int, Any] = {}
+        known: dict[Keys, Any] = {}
         rows, count = [], 0
         for key in keys:
             args = tuple([values[0 if at is None else key[at]] for values, at in places])
             rows.append(self.row(node, args, fresh, known))
-            count += len(rows[-1].nums)
+            count += sum(map(bool, rows[-1].nums))
             if count > 10**4:
                 what = f"the table of {node.term.box.name} in this diagram"
                 _limits.require_table(
@@ -157,7 +147,7 @@ class _Network:
             scale = den // row.den
             nums = row.nums if scale == 1 else [num * scale for num in row.nums]
             entries.update(
-                {key + y: n for y, n in zip(row.keys, nums, strict=True) if y is not None}
+                {key + y: n for y, n in zip(row.keys, nums, strict=True) if n and y is not None}
             )
         points = frozenset(self.points & blocks_of(tuple(entries.values())) if self.points else ())
         factor = Factor([*order, *node.outs], entries, points).without(self.constant(node.outs))

@@ -7,13 +7,14 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from catprob.channels.box import Args, Row
+from catprob.channels.chains import is_chain, multiply
 from catprob.channels.contraction import contract
 from catprob.channels.rows import remembering, run_box
 from catprob.channels.sequential import run_in_order
 from catprob.channels.terms import Leaf, Term, bottom_up, text
 from catprob.channels.tracing import tracing
 from catprob.channels.wiring import depth_first, flatten, fused, pruned
-from catprob.errors import SpaceError, TooLargeError, UndecidableError
+from catprob.errors import SpaceError
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D, Probability
 from catprob.values.ket_printer import shorten
@@ -63,12 +64,16 @@ class Program:
         elif self.monad.commutative:
             self.wiring = depth_first(self.wiring)
         nodes = self.wiring.nodes
+        self.chain = is_chain(self.wiring)
         self.single = (
             len(nodes) == 1
             and nodes[0].outs == self.wiring.outputs
             and nodes[0].term.box.monad is not None
             and nodes[0].term.cod._unrestricted()._same(self.cod)
         )
+
+    def _tables(self, inputs: Sequence[Args]) -> Sequence[Table | Exception]:
+        return (multiply if self.chain else contract)(self.wiring, inputs, self.cod)
 
     def _state(self, row: Row) -> Any:
         assert isinstance(self.monad, Probability)
@@ -84,14 +89,14 @@ class Program:
             if self.single:  # its row is the answer, and stays as lazy as the box made it
                 node = self.wiring.nodes[0]
                 return self._state(run_box(node.term, tuple(args[wire] for wire in node.ins)))
-            return self._state(unwrap(contract(self.wiring, [args], self.cod)[0]))
+            return self._state(unwrap(self._tables([args])[0]))
 
     def at_each(self, inputs: Sequence[Args]) -> Iterator[Any]:
         """The values at distinct inputs, computed together. Errors are raised in their turn."""
         tables: Sequence[Table | Exception | None] = [None] * len(inputs)
-        if len(inputs) > 1 and isinstance(self.monad, Probability) and not self.single:
-            with evaluating(), suppress(TooLargeError, UndecidableError):
-                tables = contract(self.wiring, inputs, self.cod)
+        if isinstance(self.monad, Probability) and (self.chain or len(inputs) > 1):
+            with evaluating(), suppress(Exception):  # it comes again, from the input that has it
+                tables = self._tables(inputs)
         for args, table in zip(inputs, tables, strict=True):
             yield self._state(table) if isinstance(table, Table) else self.at(args)
 

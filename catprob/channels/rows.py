@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -18,7 +18,7 @@ class _Memo:
     """Rows by typed box and input. The box fixes the colours, so the key is more than the value."""
 
     def __init__(self) -> None:
-        self.rows: dict[tuple[Leaf, Args], Table] = {}
+        self.rows: dict[tuple[Hashable, Args], Table] = {}
         self.entries = 0
 
 
@@ -37,8 +37,7 @@ def remembering() -> Iterator[None]:
 
 def read_args(leaf: Leaf, args: Args) -> Args:
     """The arguments over the box's own colours."""
-    wires = leaf.dom._unrestricted().wires
-    return tuple([wire._read(arg) for wire, arg in zip(wires, args, strict=True)])
+    return tuple([wire._read(arg) for wire, arg in zip(leaf.inputs, args, strict=True)])
 
 
 def run_box(leaf: Leaf, args: Args) -> Any:
@@ -48,7 +47,7 @@ def run_box(leaf: Leaf, args: Args) -> Any:
 def row_at(leaf: Leaf, args: Args) -> Table:
     """The row of a deterministic or probabilistic box, as a table."""
     memo = _memo.get() or _Memo()
-    table = memo.rows.get((leaf, args))
+    table = memo.rows.get((leaf.key, args))
     if table is None:
         row = run_box(leaf, args)
         table = Table(ListedKeys([row]), [1]) if leaf.box.monad is None else table_of(row, leaf.cod)
@@ -56,7 +55,7 @@ def row_at(leaf: Leaf, args: Args) -> Table:
         if memo.entries > _MOST_ENTRIES:
             memo.rows, memo.entries = {}, 0
         else:
-            memo.rows[leaf, args] = table
+            memo.rows[leaf.key, args] = table
     return table
 
 

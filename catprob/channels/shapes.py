@@ -14,11 +14,15 @@ from catprob.values.dist import Simplex
 from catprob.values.inference import shared_home, union
 from catprob.values.ket_printer import shorten
 from catprob.values.multiset import Multisets
-from catprob.values.spaces import RUN, Fin, Hole, Interval, Space, beside
+from catprob.values.spaces import RUN, Fin, Hole, Interval, Product, Space, beside
 
 
 def is_run(wire: Space) -> bool:
     return isinstance(wire, Hole) and wire.run
+
+
+def _is_wire(space: Space) -> bool:
+    return not isinstance(space, Product) and not is_run(space)
 
 
 def width(space: Space) -> int:
@@ -37,7 +41,7 @@ def colours(*wires: Space) -> Space:
     base = RUN
     for wire in map(widen, wires):
         if isinstance(wire, Multisets | Simplex):
-            base = meet(base, wire.base)
+            base = wire.base if base is RUN else meet(base, wire.base)
     return base
 
 
@@ -130,6 +134,8 @@ def narrow(parts: Sequence[Space], whole: Space) -> list[Space]:
     """The parts, knowing that side by side they are `whole`."""
     if whole is RUN or (len(parts) == 1 and parts[0] is whole):
         return list(parts)
+    if len(parts) == 1 and _is_wire(parts[0]) and _is_wire(whole):
+        return [_meet_wire(parts[0], whole)]
     grown = iter(_align([wire for part in parts for wire in part.wires], whole.wires))
     result = []
     for part in parts:

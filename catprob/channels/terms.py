@@ -6,13 +6,13 @@ only says how it was spelled. Terms can be thousands deep, so nothing here recur
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.channels.box import Box
 from catprob.monads.lifting import drop_back, least_monad
 from catprob.monads.monad import Monad
@@ -31,6 +31,16 @@ class Leaf:
     @cached_property
     def monad(self) -> Monad | None:
         return drop_back(self.box.monad, self.cod)
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Leaves with one key have the same rows, over the same colours in the same order."""
+        return self.box.identity(), self.dom._fingerprint, self.cod._fingerprint
+
+    @cached_property
+    def inputs(self) -> tuple[Space, ...]:
+        """The spaces over which it reads its arguments."""
+        return self.dom._unrestricted().wires
 
     @property
     def known(self) -> bool:

@@ -76,8 +76,9 @@ class Tracer:
     def _place(self, term: Term, ins: list[int]) -> list[int]:
         given = beside([self.buses[bus] for bus in ins])
         try:
-            term = refine(term, given)
-            learn(self.buses, ins, term.dom)
+            if not (term.known and given._same(term.dom)):
+                term = refine(term, given)
+                learn(self.buses, ins, term.dom)
         except SpaceError as error:
             raise SpaceError(
                 f"in {self.name}, {shorten(text(term))} takes {shorten(repr(term.dom))} but is "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -100,6 +100,9 @@ class Integrated(Box):
         self.source, self.reader = source, reader
         self.name, self.dom, self.cod = reader.box.name, source.dom, reader.cod
         self.monad = drop_back(least_monad(source.monad, reader.monad), reader.cod)
+
+    def identity(self) -> Hashable:
+        return self.source.box.identity(), self.reader.box.identity()
 
     def run(self, args: Args, cod: Space) -> Any:
         return self.reader.box.push(self.source.box.run(args, self.reader.dom), cod)

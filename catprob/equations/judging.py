@@ -6,12 +6,13 @@ import itertools
 import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import attrs
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.channels.box import Args
 from catprob.channels.program import Program, evaluating
 from catprob.channels.terms import Term

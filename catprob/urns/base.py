@@ -24,6 +24,7 @@ def recoloured(wire: Space, base: Space) -> Space:
 class UrnBox(Box):
     """From one urn or point to another, on the same colours."""
 
+    builtin = True
     finite_colours = False
     """Whether the result depends on all colours, and not only on those that are present."""
 

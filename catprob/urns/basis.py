@@ -50,7 +50,11 @@ def _factorial_sums(size: int, colours: Space) -> tuple[Sequence[Multiset], list
     space = M[size](colours)
     _limits.require_table(space.size**2, "the matrix FS", 2 * size * size.bit_length())
     draws = space._listing
-    return draws, [[(a + b).factorial() for b in draws] for a in draws]
+    counts = [draw._dense(colours._listing) for draw in draws]
+    fact = [math.factorial(k) for k in range(2 * size + 1)]
+    return draws, [
+        [math.prod(fact[i + j] for i, j in zip(a, b, strict=True)) for b in counts] for a in counts
+    ]
 
 
 def fs_matrix(size: int, colours: Space) -> Expr:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
+from catprob import _limits
 from catprob.channels.box import Args, Box
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.shapes import colours
@@ -20,10 +21,10 @@ from catprob.values.dist import Simplex
 from catprob.values.draws import Draws
 from catprob.values.ket_printer import brief, shorten
 from catprob.values.measure import Measure, require_uniform, uniform
-from catprob.values.multiset import Multisets
-from catprob.values.ratio import Ratio, Rational, Weight, substitute
+from catprob.values.multiset import Multisets, multichoose
+from catprob.values.ratio import Block, Ratio, Rational, Weight, substitute
 from catprob.values.reading import read_entries
-from catprob.values.spaces import I, Space, as_space
+from catprob.values.spaces import Fin, I, Space, as_space
 from catprob.values.table import Table
 from catprob.values.weights import to_size, to_weight
 
@@ -42,7 +43,7 @@ class DualDirichlet(UrnBox):
     finite_colours = gives_laws = True
 
     def __init__(self, base: DirichletLaw | None = None) -> None:
-        self.base = base
+        self.base, self.builtin = base, base is None
         if base is not None:
             numbers = shorten(", ".join(map(brief, base.alpha)), 60)
             self.name, self.latex = f"DDir[{numbers}]", rf"\mathit{{DDir}}_{{({numbers})}}"
@@ -54,21 +55,31 @@ class DualDirichlet(UrnBox):
         return DualLaw(base, self.base.over(cod).alpha if self.base else (1,) * len(counts), counts)
 
 
+@lru_cache(maxsize=128)
+def _dual_density(counts: tuple[int, ...]) -> tuple[Block, Weight]:
+    """By counts in the order of the colours, zeros included."""
+    return DualLaw(Fin(len(counts)), (1,) * len(counts), counts).density()
+
+
 class DualMultinomial(Draw):
     dom, monad, finite_colours = POINTS, S, True
 
+    def _weights(self, point: Any, base: Space, draws: Sequence[tuple[int, ...]]) -> list[Weight]:
+        coordinates = [point._table.get(x) for x in base]
+        scale = Fraction(1, multichoose(base.size, self.size))
+        densities = map(_dual_density, draws)
+        return [substitute(density, {block: coordinates}) * scale for block, density in densities]
+
     def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
         base = colours(cod)
-        n = base.size
-        block, density = DualLaw(base, (1,) * n, outcome._dense(base._listing)).density()
-        value = substitute(density, {block: [args[0]._table.get(x) for x in base]})
-        return value * Fraction(1, math.comb(self.size + n - 1, self.size))
+        return self._weights(args[0], base, [outcome._dense(base._listing)])[0]
 
     def run(self, args: Args, cod: Space) -> Table:
         base = colours(cod)
         draws = Draws(base, base._listing, self.size)
-        draws.require(8 * self.size)
-        return Table(draws, [self.weight(args, draw, cod) for draw in draws])
+        terms = multichoose(2 * base.size, self.size)
+        _limits.require_table(terms, f"the dual basis for {self.name}", 8 * self.size)
+        return Table(draws, self._weights(args[0], base, draws.counts))
 
 
 class Uniform(Box):

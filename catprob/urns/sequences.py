@@ -160,6 +160,7 @@ class Multizip(Box):
     """For each colour of the first urn, a hypergeometric draw from what is left of the second."""
 
     name, latex, dom, cod, monad = "mzip", r"\mathit{mzip}", URNS * URNS, URNS, D
+    builtin = True
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         sizes = sorted({n for n in map(balls, (*dom.wires, cod)) if n is not None})

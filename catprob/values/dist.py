@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, ClassVar, Self, final
 
 import attrs
 
 from catprob import _above
+from catprob._lazy import cached_property
 from catprob.errors import NotFullError, WeightError
 from catprob.values.calculus import homogeneous
 from catprob.values.generic import blocks_of

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import attrs
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.values.ket_printer import brief
 from catprob.values.multiset import Multiset, multichoose, new_multiset
 from catprob.values.spaces import Space

@@ -7,12 +7,12 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Protocol, final
 
 import attrs
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.errors import DomainError, SpaceError, UndecidableError, WeightError
 from catprob.values.calculus import homogeneous, integrate_all
 from catprob.values.comparison import density_at, difference, reference_density

@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from typing import Any, final
 
 import attrs
 
 from catprob import _above, _limits
+from catprob._lazy import cached_property
 from catprob.errors import DomainError, NotFullError, SpaceError
 from catprob.values.generic import blocks_of, map_weights
 from catprob.values.inference import infer, union

@@ -29,6 +29,8 @@ def flat_block(colours: Space) -> Block:
 
 def _read(source: Any, colours: Space) -> Weight:
     """The function as a weight in the variables of `flat_block(colours)`."""
+    if isinstance(source, Polynomial) and source.colours._same(colours):
+        return source._weight
     variables = flat_block(colours).variables()
     if isinstance(source, Polynomial):
         if source.colours != colours:
@@ -78,7 +80,7 @@ class Polynomial:
 
     def __init__(self, function: Any, over: Space) -> None:
         colours = over.base if isinstance(as_space(over, "over="), Simplex) else over  # type: ignore[attr-defined]
-        weight = settle(_read(function, colours))
+        weight = _read(function, colours)
         if isinstance(weight, Ratio) and divides_by(weight, flat_block(colours)):
             raise WeightError(f"{weight_text(weight)} divides by a coordinate: give a polynomial")
         object.__setattr__(self, "colours", colours)

@@ -57,9 +57,7 @@ class Block:
         return len(self.base) or 1
 
     def variables(self) -> list[Weight]:
-        if len(self.base) == 1:
-            return [1]
-        return [Ratio((self,), gen) for gen in ring((self,)).gens()]
+        return [1] if len(self.base) == 1 else list(_variables(self))
 
 
 @attrs.define
@@ -103,6 +101,11 @@ def from_fmpq(number: fmpq) -> Fraction:
 def ring(blocks: Blocks) -> fmpq_mpoly_ctx:
     # FLINT keeps every context for good, so ours are nameless: one for each number of variables.
     return fmpq_mpoly_ctx.get(("x", sum(block.size for block in blocks)), "lex")
+
+
+@lru_cache(maxsize=256)
+def _variables(block: Block) -> tuple[Ratio, ...]:
+    return tuple(Ratio((block,), gen) for gen in ring((block,)).gens())
 
 
 @lru_cache(maxsize=4096)

@@ -5,22 +5,21 @@ from __future__ import annotations
 import itertools
 import math
 import sys
-from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, final
 
 import attrs
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.errors import SpaceError, TooLargeError, WeightError
 from catprob.values.ket_printer import brief, code, label_text, number_text, shorten
 from catprob.values.ratio import Ratio, settle
 from catprob.values.weights import publish, to_size, to_weight
 
 
-class Space(ABC):
+class Space:
     """A type of wire, or several wires side by side.
 
     Finite spaces have `len`, iteration and `in`. `X * Y` and `X ** k` make products.
@@ -85,9 +84,9 @@ class Space(ABC):
     def _elements(self) -> Iterator[Any]:
         return iter(())
 
-    @abstractmethod
     def _read(self, value: Any) -> Any:
         """The value as an element of this space, over its colours; else `SpaceError`."""
+        raise self._outside(value, "fix the type with .on(space)")
 
     def _order(self, element: Any) -> Any:
         """A sort key for the order of display."""
@@ -461,9 +460,6 @@ class Hole(Space):
     run: bool
     width: int = 1
     _known = False
-
-    def _read(self, value: Any) -> Any:
-        raise self._outside(value, "fix the type with .on(space)")
 
     def __repr__(self) -> str:
         return "?" if self.width == 1 else f"? ** {number_text(self.width)}"

@@ -6,6 +6,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 from catprob.values.ratio import Block, Ratio, Weight, inverse, settle, total
@@ -20,10 +21,11 @@ class Keys(Iterable[Any]):
 
 
 class ListedKeys(Keys):
-    __slots__ = ("_positions", "listed")
+    __slots__ = ("_hash", "_positions", "listed")
 
     def __init__(self, listed: Iterable[Any]) -> None:
         self.listed = tuple(listed)
+        self._hash: int | None = None
         self._positions: dict[Any, int] | None = None
 
     def position(self, key: Any) -> int | None:
@@ -35,7 +37,12 @@ class ListedKeys(Keys):
         return iter(self.listed)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, ListedKeys) and self.listed == other.listed
+        return self is other or (isinstance(other, ListedKeys) and self.listed == other.listed)
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(self.listed)
+        return self._hash
 
 
 def all_ints(numbers: Iterable[Any]) -> bool:
@@ -49,13 +56,12 @@ def common_denominator(weights: Sequence[Any]) -> tuple[list[Any], int]:
         if Ratio in set(map(type, weights)):
             return list(weights), 1
     pairs = [weight.as_integer_ratio() for weight in weights]
-    dens = {den for _, den in pairs}
+    dens = set(map(itemgetter(1), pairs))
     common = max(dens, default=1)
     for den in dens:
         if common % den:
             common = math.lcm(common, den)
-    factors = {den: common // den for den in dens}
-    return [num * factors[den] for num, den in pairs], common
+    return [num * (common // den) for num, den in pairs], common
 
 
 def quotient(num: Weight, den: int) -> Weight:

@@ -1,0 +1,100 @@
+"""Time catprob beside its peers: `python tests/benchmarks/run.py [NAME ...]`.
+
+Every measurement is the first call in a fresh process, so no cache helps. The exit status is 1 if
+two answers disagree. A missed target is printed as missed.
+"""
+
+import argparse
+import math
+import pickle
+import resource
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from work import ROWS
+
+
+def measure_here(name, who, index, path):
+    row = next(row for row in ROWS if row.name == name)
+    side = getattr(row, who)(row.sizes[int(index)])
+    print("ready", flush=True)
+    start = time.perf_counter()
+    result = side.work()
+    seconds = time.perf_counter() - start
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, ru_maxrss starts from the parent's
+        peak = int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    Path(path).write_bytes(pickle.dumps((seconds, peak, side.answer(result))))
+
+
+def measure(row, who, index, options):
+    """The median seconds, the peak MB and the answer; or None if the cap is reached."""
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "result")
+        command = [sys.executable, __file__, "--measure", row.name, who, str(index), str(path)]
+        while len(runs) < options.repeat and sum(run[0] for run in runs) < 5:
+            with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+                child.stdout.readline()
+                try:
+                    code = child.wait(options.cap if row.peer_name == "Lea" else None)
+                except subprocess.TimeoutExpired:
+                    child.kill()
+                    return None
+            if code:
+                sys.exit(f"{row.name} ({who}) failed; are the peers installed? pip install '.[bench]'")
+            runs.append(pickle.loads(path.read_bytes()))
+    return statistics.median(run[0] for run in runs), max(run[1] for run in runs), runs[0][2]
+
+
+def agree(ours, theirs, exact):
+    if exact:
+        return ours == theirs and ours is not False
+    return ours.keys() == theirs.keys() and all(math.isclose(ours[k], theirs[k]) for k in ours)
+
+
+def report(row, index, options):
+    """The cells of one line, and whether nothing disagreed."""
+    ours = measure(row, "ours", index, options)
+    cells = [row.title, row.sizes[index] or "", f"{ours[0]:.4f}", f"{ours[1]:.0f}"]
+    if row.peer is None or index > 1:
+        return [*cells, "", "", "", "", "", ""], True
+    peer = measure(row, "peer", index, options)
+    ratio, bound = (peer[0] if peer else options.cap) / ours[0], "" if peer else "> "
+    same = peer is None or agree(ours[2], peer[2], row.exact)
+    target = "" if index or not row.target else f"{row.target} {'met' if ratio >= row.target else 'MISSED'}"
+    timing = [f"{peer[0]:.4f}", f"{peer[1]:.0f}"] if peer else [f"> {options.cap}", ""]
+    answers = "DIFFER" if not same else "" if not peer or ours[2] is None else "agree"
+    return [*cells, row.peer_name, *timing, f"{bound}{ratio:.{int(ratio < 20)}f}", target, answers], same
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(row.name for row in ROWS)}")
+    parser.add_argument("--repeat", type=int, default=5, help="processes to take the median of")
+    parser.add_argument("--cap", type=int, default=20, help="seconds after which Lea is stopped")
+    parser.add_argument("--measure", nargs=4, help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.measure:
+        return measure_here(*options.measure)
+    if unknown := set(options.names) - {row.name for row in ROWS}:
+        parser.error(f"no row is called {sorted(unknown)}")
+    print("| Work | Size | s | MB | Peer | s | MB | Times faster | Target | Answers |")
+    print("|---" * 10 + "|")
+    fine = True
+    for row in ROWS:
+        for index in range(len(row.sizes)) if row.name in (options.names or [row.name]) else ():
+            cells, same = report(row, index, options)
+            print("| " + " | ".join(map(str, ["" if index else cells[0], *cells[1:]])) + " |", flush=True)
+            fine &= same
+    return int(not fine)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
