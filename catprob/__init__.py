@@ -4,85 +4,26 @@
 True: mn[2] @ DDir = hg[2] on all of M[3](Fin(3)) (10 cases)
 """
 
-from catprob import laws
-from catprob._limits import limits
-from catprob.channels.channel import Channel
-from catprob.channels.structure import copy, diagram, discard, idn, pair, point, swap
-from catprob.equations.checking import Equation, check
-from catprob.equations.properties import (
-    is_deterministic,
-    is_exchangeable,
-    is_independent,
-    is_nonnegative,
-)
-from catprob.equations.suites import equation_tests
-from catprob.equations.verdict import Counterexample, Verdict
-from catprob.errors import (
-    CatProbError,
-    DomainError,
-    MissingExtraError,
-    NoDaggerError,
-    ParseError,
-    SpaceError,
-    TooLargeError,
-    UndecidableError,
-    WeightError,
-    ZeroEvidenceError,
-)
-from catprob.monads.monad import Monad
-from catprob.monads.more import NonEmptyPowerset, SubDist, Subdistribution
-from catprob.monads.probability import SG, D, G, S
-from catprob.reasoning.predicates import Predicate
-from catprob.reasoning.updates import jeffrey, pearl
-from catprob.urns.basis import dual_basis, dual_basis_by_inversion, fs_matrix, multinomial_basis
-from catprob.urns.bivariate import (
-    bernstein,
-    bernstein_matrix,
-    bias_to_coin,
-    bn,
-    bshg,
-    coin_to_bias,
-    count_to_urn,
-    dual_bernstein,
-    gram_matrix,
-    urn_to_count,
-)
-from catprob.urns.dirichlet import DDir, Dir, dirichlet, dmn, dual_dirichlet, shg, uf
-from catprob.urns.draws import DA, DD, add, add_ones, flrn, hg, mn, pol, sam
-from catprob.urns.sequences import acc, arr, iid, mzip, pml
-from catprob.values.dist import Dist, SignedDist
-from catprob.values.measure import Measure, uniform
-from catprob.values.multiset import M, Multiset, multichoose, one, zero
-from catprob.values.polynomial import Polynomial
-from catprob.values.spaces import Fin, I, Interval, Space
-from catprob.values.state import State
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
-__all__ = [  # noqa: RUF022 (by topic)
-    # spaces
-    "Space", "Fin", "I", "M", "Interval",
-    # values
-    "Multiset", "State", "Dist", "SignedDist", "Measure", "Polynomial",
-    "one", "zero", "uniform", "dirichlet", "multichoose",
-    # monads
-    "Monad", "D", "S", "G", "SG", "NonEmptyPowerset", "Subdistribution", "SubDist",
-    # channels
-    "Channel", "diagram", "idn", "copy", "swap", "discard", "pair", "point", "uf",
-    # urns
-    "flrn", "sam", "mn", "hg", "pol", "DD", "DA", "add", "add_ones",
-    "Dir", "DDir", "dual_dirichlet", "shg", "dmn", "acc", "arr", "iid", "pml", "mzip",
-    # bases
-    "multinomial_basis", "dual_basis", "dual_basis_by_inversion", "fs_matrix",
-    # two colours
-    "bn", "bshg", "bias_to_coin", "coin_to_bias", "count_to_urn", "urn_to_count",
-    "bernstein", "dual_bernstein", "bernstein_matrix", "gram_matrix",
-    # reasoning
-    "Predicate", "pearl", "jeffrey",
-    # equations
-    "check", "Equation", "Verdict", "Counterexample", "equation_tests", "laws",
-    "is_deterministic", "is_exchangeable", "is_independent", "is_nonnegative",
-    # errors and limits
-    "CatProbError", "SpaceError", "WeightError", "DomainError", "ParseError", "ZeroEvidenceError",
-    "NoDaggerError", "UndecidableError", "TooLargeError", "MissingExtraError", "limits",
-]  # fmt: skip
+if TYPE_CHECKING:
+    from catprob._api import *  # noqa: F403
+else:
+    # The library loads when a name is first used, because pytest imports this package for its
+    # plugin in every project that shares the environment.
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or not name.startswith("_"):
+            import importlib
+
+            if name == "laws":
+                return importlib.import_module("catprob.laws")
+            api = importlib.import_module("catprob._api")
+            globals().update({n: getattr(api, n) for n in api.__all__}, __all__=api.__all__)
+        if name in globals():
+            return globals()[name]
+        raise AttributeError(f"module 'catprob' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__getattr__("__all__"))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from operator import mul
+from typing import Any, NamedTuple
 
 from flint import fmpz_mat
 
@@ -17,8 +18,8 @@ from catprob.channels.wiring import Wiring
 from catprob.values.spaces import Space
 from catprob.values.table import Keys, ListedKeys, Table
 
-# FLINT's matrix product pays from so many states, for as long as the rows are worth keeping.
-_DENSE_STATES, _DENSE_ENTRIES = 8, 4 * 10**6
+_FLINT_STATES = 8
+_DENSE_ENTRIES, _MATRICES_KEPT = 10**6, 4
 
 # Rows are added up as they come, so a step may go through this many tables' worth of entries.
 _STREAMED_TABLES = 30
@@ -45,26 +46,41 @@ def _support(states: Sequence[Table]) -> dict[Any, list[tuple[int, Any]]]:
 
 def _shared_keys(tables: Sequence[Table]) -> Keys | None:
     keys = tables[0].keys
-    return keys if all(table.numeric and table.keys == keys for table in tables) else None
+    return keys if all(table.numeric and (table.keys is keys or table.keys == keys) for table in tables) else None
 
 
-def _dense(states: Sequence[Table], leaf: Leaf, source: Space) -> list[Table] | None:
-    """The step as one matrix product, if the states and the rows each share their keys."""
-    keys = _shared_keys(states)
-    if keys is None or not leaf.cod.finite or len(states[0].nums) * leaf.cod.size > _DENSE_ENTRIES:
+class _Matrix(NamedTuple):
+    """The rows of a box at some inputs, over one denominator, by columns."""
+
+    outcomes: Keys
+    columns: list[tuple[int, ...]]
+    den: int
+
+
+def _matrix(leaf: Leaf, source: Space, keys: Keys, used: Sequence[bool]) -> _Matrix | None:
+    """None unless the rows are numbers on shared keys. Unused inputs get zeros, and are not run."""
+    if not leaf.cod.finite or len(used) * leaf.cod.size > _DENSE_ENTRIES:
         return None
-    columns = zip(keys, zip(*(state.nums for state in states), strict=True), strict=True)
-    used = [(row_at(leaf, source._unpack(x)), column) for x, column in columns if any(column)]
-    outcomes = _shared_keys([row for row, _ in used])
+    rows = [row_at(leaf, source._unpack(x)) for x in itertools.compress(keys, used)]
+    outcomes = _shared_keys(rows)
     if outcomes is None:
         return None
-    den, width = math.lcm(*{row.den for row, _ in used}), len(used[0][0].nums)
-    bits = den.bit_length() + states[0].den.bit_length()
-    _limits.require_table(len(states) * width, f"the tables of {leaf.box.name}", bits)
-    scaled = [row.nums if k == 1 else [n * k for n in row.nums] for row, _ in used for k in [den // row.den]]
-    product = fmpz_mat([list(column) for _, column in used]).transpose() * fmpz_mat(scaled)
-    rows = zip(product.tolist(), states, strict=True)
-    return [Table(outcomes, list(map(int, nums)), state.den * den) for nums, state in rows]
+    den, zeros = math.lcm(*{row.den for row in rows}), [0] * len(rows[0].nums)
+    _limits.require_table(len(rows) * len(zeros), f"the table of {leaf.box.name}", den.bit_length())
+    scaled = (r.nums if r.den == den else list(map((den // r.den).__mul__, r.nums)) for r in rows)
+    listed = [next(scaled) if needed else zeros for needed in used]
+    return _Matrix(outcomes, list(zip(*listed, strict=True)), den)
+
+
+def _dense(states: Sequence[Table], matrix: _Matrix) -> list[Table]:
+    if len(states) < _FLINT_STATES:
+        rows = [[sum(map(mul, s.nums, column)) for column in matrix.columns] for s in states]
+    else:
+        right = fmpz_mat([list(column) for column in matrix.columns]).transpose()
+        product = fmpz_mat([state.nums for state in states]) * right
+        rows = [list(map(int, row)) for row in product.tolist()]
+    pairs = zip(rows, states, strict=True)
+    return [Table(matrix.outcomes, nums, state.den * matrix.den) for nums, state in pairs]
 
 
 def _sparse(states: Sequence[Table], leaf: Leaf, source: Space) -> list[Table]:
@@ -93,9 +109,6 @@ def _sparse(states: Sequence[Table], leaf: Leaf, source: Space) -> list[Table]:
             for y, n in zip(at, row.nums, strict=True):
                 if n:
                     total[y] = total[y] + scale * n if y in total else scale * n
-    if len(known) == 1:  # the rows share their keys, and so can the results
-        keys, every = next(iter(known)), range(len(places))
-        return [Table(keys, [total.get(y, 0) for y in every], s.den * den) for total, s in zip(sums, states, strict=True)]
     outcomes = list(places)
     return [
         Table(_Unordered(outcomes[y] for y in total), list(total.values()), state.den * den)
@@ -113,9 +126,15 @@ def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
     """The table of a chain at each input."""
     first = wiring.nodes[0]
     states = [row_at(first.term, tuple(args[wire] for wire in first.ins)) for args in inputs]
+    matrices: dict[Hashable, _Matrix | None] = {}  # a long chain repeats its boxes
     for before, node in itertools.pairwise(wiring.nodes):
-        step = states, node.term, before.term.cod
-        states = (len(states) >= _DENSE_STATES and _dense(*step)) or _sparse(*step)
+        leaf, source, matrix = node.term, before.term.cod, None
+        if (keys := _shared_keys(states)) is not None:
+            used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
+            step = leaf.key, keys, used
+            matrix = matrices.get(step) or _matrix(leaf, source, keys, used)
+            matrices = {step: matrix} if len(matrices) >= _MATRICES_KEPT else matrices | {step: matrix}
+        states = _dense(states, matrix) if matrix else _sparse(states, leaf, source)
     same = wiring.nodes[-1].term.cod._unrestricted()._same(cod)
     return [
         state

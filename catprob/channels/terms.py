@@ -42,11 +42,11 @@ class Leaf:
         """The spaces over which it reads its arguments."""
         return self.dom._unrestricted().wires
 
-    @property
+    @cached_property
     def known(self) -> bool:
         return self.dom._known and self.cod._known
 
-    @property
+    @cached_property
     def soft(self) -> bool:
         """Whether it waits for a type, but has one to fall back on."""
         return not self.cod._known and self.box.fallback() is not None
@@ -86,14 +86,15 @@ class Graph:
         self.ins, self.outs = tuple(ins), tuple(outs)
         self.dom = beside([buses[bus] for bus in ins])
         self.cod = beside([buses[bus] for bus in outs])
+        terms = dict.fromkeys([step.term for step in steps])
         monad = None
-        for step in steps:
-            monad = least_monad(monad, step.term.monad)
+        for term in terms:
+            monad = least_monad(monad, term.monad)
         self.monad: Monad | None = drop_back(monad, self.cod)
-        self.size: int = sum(step.term.size for step in steps) or 1
+        self.size: int = sum([step.term.size for step in steps]) or 1
         _limits.require("boxes", self.size, "this channel")
-        self.known: bool = all(s.term.known for s in steps) and all(bus._known for bus in buses)
-        self.soft: bool = any(step.term.soft for step in steps)
+        self.known: bool = all(term.known for term in terms) and all(bus._known for bus in buses)
+        self.soft: bool = any(term.soft for term in terms)
 
     def with_terms(self, terms: Sequence[Term]) -> Graph:
         steps = [step._replace(term=term) for step, term in zip(self.steps, terms, strict=True)]

@@ -55,17 +55,17 @@ class Tracer:
         self.inputs = [Wire(self, bus) for bus in range(len(inputs))]
         self.steps: list[Step] = []
 
-    def _bus(self, value: Any) -> list[int]:
+    def _bus(self, value: Any) -> Sequence[int]:
         """The buses of a wire, of a tuple of wires, or of a constant."""
+        if type(value) is Wire and value.tracer is self:
+            return [value.bus]
         if isinstance(value, tuple | list) and (has_wire(value) or not value):
             return [bus for part in value for bus in self._bus(part)]
         if isinstance(value, Wire):
-            if value.tracer is not self:
-                raise SpaceError(
-                    f"{self.name} uses a wire of the diagram {value.tracer.name}: "
-                    "pass it in as an argument"
-                )
-            return [value.bus]
+            raise SpaceError(
+                f"{self.name} uses a wire of the diagram {value.tracer.name}: "
+                "pass it in as an argument"
+            )
         if hasattr(value, "_term"):
             raise SpaceError(
                 f"{self.name} uses the channel {shorten(str(value))} as a wire: call it, "
@@ -73,7 +73,7 @@ class Tracer:
             )
         return self._place(leaf(PointBox(value)), [])
 
-    def _place(self, term: Term, ins: list[int]) -> list[int]:
+    def _place(self, term: Term, ins: list[int]) -> Sequence[int]:
         given = beside([self.buses[bus] for bus in ins])
         try:
             if not (term.known and given._same(term.dom)):
@@ -86,14 +86,14 @@ class Tracer:
             ) from None
         start = len(self.buses)
         for wire in term.cod.wires:
-            self.buses += [RUN] * width(wire) if is_run(wire) else [wire]
-        self.steps.append(Step(term, tuple(ins), tuple(range(start, len(self.buses)))))
-        return list(self.steps[-1].outs)
+            self.buses += [wire] if wire._known or not is_run(wire) else [RUN] * width(wire)
+        outs = tuple(range(start, len(self.buses)))
+        self.steps.append(Step(term, tuple(ins), outs))
+        return outs
 
     def call(self, term: Term, args: Sequence[Any]) -> Any:
-        ins = [bus for arg in args for bus in self._bus(arg)]
-        wires = tuple(Wire(self, bus) for bus in self._place(term, ins))
-        return wires[0] if len(wires) == 1 else wires
+        outs = self._place(term, [bus for arg in args for bus in self._bus(arg)])
+        return Wire(self, outs[0]) if len(outs) == 1 else tuple(Wire(self, bus) for bus in outs)
 
     def finish(self, result: Any) -> Term:
         parts = () if result is None else result if isinstance(result, tuple | list) else [result]

@@ -135,7 +135,7 @@ def paired(terms: Sequence[Term]) -> Term:
     return settled(graph, range(1, len(steps)))
 
 
-def named(term: Term, name: str, latex: str | None = None) -> Term:
+def named(term: Term, name: str, latex: str | None = None) -> Graph:
     label = Label("named", name, latex)
     return Graph(label, [term.dom, term.cod], [0], [1], [Step(term, (0,), (1,))])
 

@@ -12,7 +12,7 @@ import attrs
 from catprob.channels.box import Args, Box
 from catprob.channels.shapes import is_run, width
 from catprob.channels.terms import Graph, Leaf, Term, text
-from catprob.channels.typing import leaf, trampoline
+from catprob.channels.typing import leaf, named, trampoline
 from catprob.errors import SpaceError
 from catprob.monads.lifting import drop_back, least_monad
 from catprob.values.ket_printer import shorten
@@ -45,8 +45,10 @@ def flatten(root: Term, whole: Callable[[Graph], bool] = lambda _: False) -> Wir
 
     def new_wires(space: Space) -> tuple[int, ...]:
         start = len(spaces)
-        for wire in space.wires:
-            spaces.extend([WIRE] * width(wire) if is_run(wire) else [wire])
+        if space._known:
+            spaces.extend(space.wires)
+        else:
+            spaces.extend(w for x in space.wires for w in ([WIRE] * width(x) if is_run(x) else [x]))
         return tuple(range(start, len(spaces)))
 
     def share_out(graph: Graph, buses: Sequence[int], wires: Sequence[int]) -> dict[int, Any]:
@@ -61,18 +63,20 @@ def flatten(root: Term, whole: Callable[[Graph], bool] = lambda _: False) -> Wir
         rest = iter(wires)
         return {bus: tuple(itertools.islice(rest, n)) for bus, n in zip(buses, widths, strict=True)}
 
-    def walk(term: Term, ins: tuple[int, ...]) -> Generator[Any, Any, tuple[int, ...]]:
-        if isinstance(term, Leaf) or whole(term):
-            nodes.append(Node(term, ins, new_wires(term.cod)))
-            return nodes[-1].outs
-        carried = share_out(term, term.ins, ins)
-        for step in term.steps:
-            outs = yield walk(step.term, tuple(w for bus in step.ins for w in carried[bus]))
-            carried |= share_out(term, step.outs, outs)
-        return tuple(wire for bus in term.outs for wire in carried[bus])
+    def walk(graph: Graph, ins: tuple[int, ...]) -> Generator[Any, Any, tuple[int, ...]]:
+        carried = share_out(graph, graph.ins, ins)
+        for term, in_buses, out_buses in graph.steps:
+            ins = tuple([wire for bus in in_buses for wire in carried[bus]])
+            if isinstance(term, Leaf) or whole(term):
+                outs = new_wires(term.cod)
+                nodes.append(Node(term, ins, outs))
+            else:
+                outs = yield walk(term, ins)
+            carried.update(share_out(graph, out_buses, outs))
+        return tuple([wire for bus in graph.outs for wire in carried[bus]])
 
     inputs = new_wires(root.dom)
-    return Wiring(nodes, inputs, trampoline(walk(root, inputs)), spaces)
+    return Wiring(nodes, inputs, trampoline(walk(named(root, ""), inputs)), spaces)
 
 
 def pruned(wiring: Wiring) -> Wiring:
@@ -113,6 +117,8 @@ class Integrated(Box):
 
 def fused(wiring: Wiring) -> Wiring:
     """Join each box that gives a law with its reader, where it has just one that takes laws."""
+    if not any(node.term.box.gives_laws for node in wiring.nodes):
+        return wiring
     readers = Counter([*wiring.outputs, *(wire for node in wiring.nodes for wire in node.ins)])
     sources: dict[int, int] = {}
     nodes: dict[int, Node] = {}

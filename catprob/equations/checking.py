@@ -178,7 +178,7 @@ class Equation:
 
     def __bool__(self) -> bool:
         """So that `assert Equation(f, g)` cannot pass unchecked."""
-        return self.check().counterexample is None
+        return bool(self.check())
 
     def __str__(self) -> str:
         chain = " = ".join(map(str, self.sides))

@@ -1,4 +1,7 @@
-"""Makes a failed `assert f == g` or `assert check(...)` show its counterexample."""
+"""Makes a failed `assert f == g` or `assert check(...)` show its counterexample.
+
+pytest loads this in every project, so it imports the rest of catprob only once a test has.
+"""
 
 from __future__ import annotations
 
@@ -9,19 +12,18 @@ from types import FrameType
 
 import pytest
 
-from catprob.channels.channel import Channel
-from catprob.equations.checking import check, side_text
-from catprob.equations.verdict import Verdict, refutation_listeners
-from catprob.errors import CatProbError
-from catprob.values.state import State
+from catprob.equations.listeners import refutation_listeners
 
 
 def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str] | None:
-    if (
-        op != "=="
-        or not isinstance(left, Channel | State)
-        or not isinstance(right, Channel | State)
-    ):
+    if op != "==" or "catprob.values.state" not in sys.modules:
+        return None
+    from catprob.channels.channel import Channel
+    from catprob.equations.checking import check, side_text
+    from catprob.errors import CatProbError
+    from catprob.values.state import State
+
+    if not isinstance(left, Channel | State) or not isinstance(right, Channel | State):
         return None
     try:
         details = str(check(left, right).counterexample or "")
@@ -33,9 +35,9 @@ def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str]
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call() -> Generator[None, None, None]:
     """pytest has no hook for a bare `assert`, so note where each false verdict was tested."""
-    last: list[tuple[Verdict, list[tuple[FrameType, int]]]] = []
+    last: list[tuple[object, list[tuple[FrameType, int]]]] = []
 
-    def listen(verdict: Verdict) -> None:
+    def listen(verdict: object) -> None:
         last[:] = [(verdict, list(traceback.walk_stack(sys._getframe(1)))[:4])]
 
     refutation_listeners.append(listen)

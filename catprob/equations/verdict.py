@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
+from catprob.equations.listeners import refutation_listeners
 from catprob.values.ket_printer import ascii_text, brief, code, shorten
 from catprob.values.symbols import Expr
-
-refutation_listeners: list[Callable[[Verdict], None]] = []
-"""Called when a false verdict is asked for its truth. The pytest plugin listens here."""
 
 
 @attrs.frozen(repr=False)

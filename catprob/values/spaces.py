@@ -410,7 +410,7 @@ I: Space = Product(())
 
 def beside(spaces: Iterable[Space]) -> Space:
     """The strict product."""
-    listed = list(spaces)
+    listed = spaces if isinstance(spaces, list) else list(spaces)
     if len(listed) == 1:
         return listed[0]
     wires = tuple(itertools.chain.from_iterable(space.wires for space in listed))

@@ -5,6 +5,8 @@ two answers disagree. A missed target is printed as missed.
 """
 
 import argparse
+import compileall
+import importlib.util
 import math
 import pickle
 import resource
@@ -85,6 +87,8 @@ def main():
         return measure_here(*options.measure)
     if unknown := set(options.names) - {row.name for row in ROWS}:
         parser.error(f"no row is called {sorted(unknown)}")
+    # An installed package has its bytecode, as the peers do; a checkout may not.
+    compileall.compile_dir(Path(importlib.util.find_spec("catprob").origin).parent, quiet=1)
     print("| Work | Size | s | MB | Peer | s | MB | Times faster | Target | Answers |")
     print("|---" * 10 + "|")
     fine = True

@@ -137,13 +137,14 @@ def one_weight_by_formula(size):
 
 def classical(name):
     def side(size):
-        import catprob
+        from catprob import flrn, hg, mn, pol
 
+        family = {"hg": hg, "pol": pol, "mn": mn}[name]
         balls, K = size
 
         def work():
             urn = urn_of([balls] * 5)
-            return list(getattr(catprob, name)[K](catprob.flrn(urn) if name == "mn" else urn).items())
+            return list(family[K](flrn(urn) if name == "mn" else urn).items())
 
         return Side(work, by_counts)
 
@@ -353,7 +354,7 @@ def discarded(count):
 
 
 def importing(module):
-    return lambda _: Side(lambda: __import__(module), lambda _: None)
+    return lambda _: Side(lambda: __import__(module, fromlist=["*"]), lambda _: None)
 
 
 ROWS = [
@@ -383,5 +384,5 @@ ROWS = [
         "Lea", 10, (6, 3, 10)),
     Row("chain", "build, print and run a chain (boxes)", chain, None, "", None, (5000, 500)),
     Row("discarded", "a tensor with all but one discarded", discarded, None, "", None, (100, 1)),
-    Row("import", "import catprob", importing("catprob"), importing("sympy"), "SymPy", 2, (None,)),
+    Row("import", "import catprob, with every name loaded", importing("catprob"), importing("sympy"), "SymPy", 2, (None,)),
 ]  # fmt: skip
