@@ -11,28 +11,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from catprob.channels.channel import Channel
-    from catprob.channels.operators import compose, state_power, tensor, then
-    from catprob.equations.checking import equal
-    from catprob.interop.arrays import to_numpy
-    from catprob.interop.diagrams import to_discopy
-    from catprob.reasoning.predicates import Predicate, pull, validity
-    from catprob.reasoning.sampling import sample, sample_signed
-    from catprob.reasoning.statistics import (
-        covariance,
-        entropy,
-        kl_divergence,
-        mean,
-        negativity,
-        total_variation,
-        variance,
-    )
-    from catprob.reasoning.updates import disintegrate, marginal, update
-    from catprob.render.latex import ket_latex
-    from catprob.render.output import Style, preview, save, to_svg, to_tikz
-    from catprob.render.plots import plot
-    from catprob.urns.functors import lift_to_multisets, lift_to_points
-    from catprob.values.substitution import assignment, substitute_state
+    pass
 
 _HOMES = {
     "channels.channel": "Channel",

@@ -25,6 +25,7 @@ from catprob.errors import (
     WeightError,
     ZeroEvidenceError,
 )
+from catprob.interop.diagrams import from_discopy
 from catprob.monads.monad import Monad
 from catprob.monads.more import NonEmptyPowerset, SubDist, Subdistribution
 from catprob.monads.probability import SG, D, G, S
@@ -76,6 +77,8 @@ __all__ = [  # noqa: RUF022 (by topic)
     # equations
     "check", "Equation", "Verdict", "Counterexample", "equation_tests", "laws",
     "is_deterministic", "is_exchangeable", "is_independent", "is_nonnegative",
+    # other libraries
+    "from_discopy",
     # errors and limits
     "CatProbError", "SpaceError", "WeightError", "DomainError", "ParseError", "ZeroEvidenceError",
     "NoDaggerError", "UndecidableError", "TooLargeError", "MissingExtraError", "limits",

@@ -46,7 +46,11 @@ def _support(states: Sequence[Table]) -> dict[Any, list[tuple[int, Any]]]:
 
 def _shared_keys(tables: Sequence[Table]) -> Keys | None:
     keys = tables[0].keys
-    return keys if all(table.numeric and (table.keys is keys or table.keys == keys) for table in tables) else None
+    return (
+        keys
+        if all(table.numeric and (table.keys is keys or table.keys == keys) for table in tables)
+        else None
+    )
 
 
 class _Matrix(NamedTuple):
@@ -133,7 +137,9 @@ def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
             used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
             step = leaf.key, keys, used
             matrix = matrices.get(step) or _matrix(leaf, source, keys, used)
-            matrices = {step: matrix} if len(matrices) >= _MATRICES_KEPT else matrices | {step: matrix}
+            matrices = (
+                {step: matrix} if len(matrices) >= _MATRICES_KEPT else matrices | {step: matrix}
+            )
         states = _dense(states, matrix) if matrix else _sparse(states, leaf, source)
     same = wiring.nodes[-1].term.cod._unrestricted()._same(cod)
     return [

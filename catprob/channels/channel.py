@@ -315,7 +315,7 @@ class Channel:
         return _above.to_tikz([self], **style)
 
     def save(self, path: str | os.PathLike[str], **style: Unpack[_above.Style]) -> None:
-        """Write the diagram to a `.svg`, `.tikz`, `.tex` or `.html` file."""
+        """Write the diagram to a `.svg` file, or as TikZ to a `.tex` or `.tikz` file."""
         _above.save([self], path, **style)
 
     def _repr_svg_(self) -> str | None:

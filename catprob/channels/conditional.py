@@ -165,7 +165,9 @@ class Conditional(Box):
         return self.names[1]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("program", "survey")}
+        return {
+            name: value for name, value in vars(self).items() if name not in ("program", "survey")
+        }
 
 
 class Dagger(Conditional):

@@ -102,7 +102,9 @@ class _Network:
         keys = [sum(parts, ()) for parts in itertools.product(*groups)]
         return order, keys, host if len(groups) == 1 else None
 
-    def row(self, node: Node, args: Args, fresh: dict[Block, Block], known: dict[Keys, Any]) -> _Row:
+    def row(
+        self, node: Node, args: Args, fresh: dict[Block, Block], known: dict[Keys, Any]
+    ) -> _Row:
         leaf, failure = node.term, None
         try:
             if any(arg is _FAILED for arg in args):

@@ -203,7 +203,7 @@ class Equation:
         return _above.to_tikz(self._drawn(), **style)
 
     def save(self, path: str | os.PathLike[str], **style: Unpack[_above.Style]) -> None:
-        """Write the picture to a `.svg`, `.tikz`, `.tex` or `.html` file."""
+        """Write the picture to a `.svg` file, or as TikZ to a `.tex` or `.tikz` file."""
         _above.save(self._drawn(), path, **style)
 
     def _repr_svg_(self) -> str | None:

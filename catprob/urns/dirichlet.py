@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -89,6 +90,8 @@ class Uniform(Box):
         self.space, self.cod = require_uniform(space), space._unrestricted()
         self.name, self.monad = f"uf[{shorten(repr(space), 60)}]", G if space._continuous else D
         self.gives_laws = isinstance(space, Simplex)
+        if re.fullmatch(r"[A-Za-z0-9()\[\]]{1,60}", repr(space)):
+            self.latex = rf"\mathit{{uf}}_{{\mathrm{{{space!r}}}}}"
 
     def run(self, args: Args, cod: Space) -> Any:
         if self.gives_laws:
@@ -97,11 +100,8 @@ class Uniform(Box):
 
 
 def _law(parameters: Any, over: Space | None) -> DirichletLaw:
-    if isinstance(parameters, list | tuple):
-        labels = range(len(parameters)) if over is None else as_space(over, "over=")
-        if len(labels) != len(parameters):
-            raise WeightError(f"{brief(parameters)} do not fit {over!r}: give one number a colour")
-        parameters = dict(zip(labels, parameters, strict=True))
+    if isinstance(parameters, list | tuple) and over is None:
+        over = Fin(len(parameters))
     space, pairs = read_entries(parameters, over, "Dirichlet distribution")
     given = Table.of((x, to_weight(a)) for x, a in pairs)
     alpha: list[Rational] = []

@@ -67,6 +67,9 @@ class DirichletLaw:
         )
         return Table(draws, draws.products(lambda i, k: parts[i][k], multinomial=True), whole[-1])
 
+    def notation(self) -> tuple[Any, ...]:
+        return "Dir", list(zip(self.colours, self.alpha, strict=True))
+
     def _parameters(self) -> str:
         pairs = zip(self.colours, self.alpha, strict=True)
         return "{" + ", ".join(f"{code(x)}: '{number_text(a)}'" for x, a in pairs) + "}"
@@ -139,6 +142,10 @@ class DualLaw(DirichletLaw):
         if len(self.counts) > 1 and set(self.alpha) == {1}:
             return Table(draws, *dual_moments(self.counts, degree))
         return Table(draws, [self.moment(m._counts) * m.coefficient() for m in draws])
+
+    def notation(self) -> tuple[Any, ...]:
+        urn = [pair for pair in zip(self.colours, self.counts, strict=True) if pair[1]]
+        return "DDir", urn, *(() if set(self.alpha) == {1} else super().notation()[1:])
 
     def __repr__(self) -> str:
         urn = Multiset(dict(zip(self.colours, self.counts, strict=True)), self.colours)

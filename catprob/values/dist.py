@@ -26,7 +26,7 @@ from catprob.values.ratio import Block, Ratio, Weight, assume_nonzero, ledger
 from catprob.values.reading import is_literal, over_clause, read_entries, text_literal
 from catprob.values.spaces import Space, nest
 from catprob.values.state import State
-from catprob.values.symbols import is_zero, to_sympy
+from catprob.values.symbols import Expr, is_zero, to_sympy
 from catprob.values.table import Table
 from catprob.values.weights import Number, publish, to_weight
 
@@ -147,6 +147,14 @@ class Discrete(State):
         """The outcomes of nonzero weight."""
         return tuple(outcome for outcome, _ in self.items())
 
+    def matrix(self) -> Expr:
+        """The weights as a SymPy matrix of one row, in the order of the space."""
+        return _above.Channel.from_state(self).matrix()
+
+    def to_numpy(self, dtype: Any = object) -> Any:
+        """The weights as a flat NumPy array of exact `Fraction` objects, or of the given `dtype`."""
+        return _above.to_numpy(self, dtype)
+
     def sample(self, count: int, *, seed: Any = None) -> list[Any]:
         """Independent draws, with exact probabilities. The same seed gives the same draws."""
         return _above.sample(self, count, seed)
@@ -200,7 +208,7 @@ class Discrete(State):
 class Dist(Discrete):
     """A distribution: nonnegative weights that sum to exactly 1.
 
-    It takes a mapping or ket text. The colours are `over`, or else the keys as listed, zeros
+    It takes a mapping, ket text, or with `over` a list or array in the order of that space. The colours are `over`, or else the keys as listed, zeros
     included. `normalise=True` divides by the sum.
 
     >>> coin = Dist({"H": 0.25, "T": "3/4"})

@@ -40,6 +40,9 @@ class Law(Protocol):
     def over(self, simplex: Space) -> Law:
         """The same law, with the colours in the order of an equal simplex."""
 
+    def notation(self) -> tuple[Any, ...]:
+        """Its name, and then its arguments as lists of colours with numbers."""
+
     def density(self) -> tuple[Block, Weight]:
         """A bound point, and the density with respect to its law."""
 

@@ -8,10 +8,11 @@ from typing import Any, final
 
 import attrs
 
+from catprob import _above
 from catprob.errors import SpaceError, WeightError
 from catprob.values.calculus import divides_by, homogeneous, integrate
 from catprob.values.dist import Simplex, generic_point
-from catprob.values.generic import call_user
+from catprob.values.generic import blocks_of, call_user
 from catprob.values.ket_parser import parse_expression
 from catprob.values.ket_printer import brief, weight_text
 from catprob.values.ratio import BOUND, Block, Ratio, Weight, inverse, settle, spans, substitute
@@ -139,6 +140,13 @@ class Polynomial:
         """The homogeneous SymPy polynomial of least degree, in `r0, r1, ...`."""
         block = flat_block(self.colours)
         return to_sympy(homogeneous(self._weight), {block: [f"r{i}" for i in range(block.size)]})
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw a curve or a triangle on a Matplotlib `Axes`, and return it."""
+        return _above.plot(self, ax)
+
+    def _mentioned(self) -> set[Block]:
+        return blocks_of(self._weight)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Polynomial):

@@ -49,10 +49,15 @@ def read_entries(source: Any, over: Any, what: str) -> tuple[Space, list[tuple[A
     elif what == "Multiset" and isinstance(source, Iterable) and not isinstance(source, bytes):
         members = Fin(source) if isinstance(source, set | frozenset) else source
         pairs = [(member, 1) for member in members]
+    elif space is not None and (isinstance(source, list | tuple) or hasattr(source, "tolist")):
+        numbers = list(source.flat if hasattr(source, "ndim") else source)
+        if len(numbers) != space.size:
+            raise SpaceError(f"{len(numbers)} weights do not fit {space!r}: give one an element")
+        pairs = list(zip(space, numbers, strict=True))
     else:
         raise WeightError(
             f"cannot make a {what} of {brief(source)}: give a mapping such as {{'a': 1}}, "
-            "or ket text such as '1|a>'"
+            "ket text such as '1|a>', or a list of weights with over=X"
         )
     space = space or infer([key for key, _ in pairs])
     if not space._known:

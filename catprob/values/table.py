@@ -73,7 +73,7 @@ def quotient(num: Weight, den: int) -> Weight:
 class Table:
     """Distinct keys with the weights `num / den`. Zeros may be among them."""
 
-    __slots__ = ("den", "keys", "nums", "numeric")
+    __slots__ = ("den", "keys", "numeric", "nums")
 
     def __init__(self, keys: Keys, nums: list[Any], den: int = 1) -> None:
         self.numeric = all_ints(nums)

@@ -50,7 +50,9 @@ def measure(row, who, index, options):
                     child.kill()
                     return None
             if code:
-                sys.exit(f"{row.name} ({who}) failed; are the peers installed? pip install '.[bench]'")
+                sys.exit(
+                    f"{row.name} ({who}) failed; are the peers installed? pip install '.[bench]'"
+                )
             runs.append(pickle.loads(path.read_bytes()))
     return statistics.median(run[0] for run in runs), max(run[1] for run in runs), runs[0][2]
 
@@ -70,10 +72,21 @@ def report(row, index, options):
     peer = measure(row, "peer", index, options)
     ratio, bound = (peer[0] if peer else options.cap) / ours[0], "" if peer else "> "
     same = peer is None or agree(ours[2], peer[2], row.exact)
-    target = "" if index or not row.target else f"{row.target} {'met' if ratio >= row.target else 'MISSED'}"
+    target = (
+        ""
+        if index or not row.target
+        else f"{row.target} {'met' if ratio >= row.target else 'MISSED'}"
+    )
     timing = [f"{peer[0]:.4f}", f"{peer[1]:.0f}"] if peer else [f"> {options.cap}", ""]
     answers = "DIFFER" if not same else "" if not peer or ours[2] is None else "agree"
-    return [*cells, row.peer_name, *timing, f"{bound}{ratio:.{int(ratio < 20)}f}", target, answers], same
+    return [
+        *cells,
+        row.peer_name,
+        *timing,
+        f"{bound}{ratio:.{int(ratio < 20)}f}",
+        target,
+        answers,
+    ], same
 
 
 def main():
@@ -95,7 +108,10 @@ def main():
     for row in ROWS:
         for index in range(len(row.sizes)) if row.name in (options.names or [row.name]) else ():
             cells, same = report(row, index, options)
-            print("| " + " | ".join(map(str, ["" if index else cells[0], *cells[1:]])) + " |", flush=True)
+            print(
+                "| " + " | ".join(map(str, ["" if index else cells[0], *cells[1:]])) + " |",
+                flush=True,
+            )
             fine &= same
     return int(not fine)
 

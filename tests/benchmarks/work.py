@@ -66,14 +66,20 @@ def overdraw_by_solving(size):
 
         def sums(rows):
             return fmpz_mat(
-                [[math.prod(fact[i + j] for i, j in zip(a, b, strict=True)) for b in urns] for a in rows]
+                [
+                    [math.prod(fact[i + j] for i, j in zip(a, b, strict=True)) for b in urns]
+                    for a in rows
+                ]
             )
 
         column, den = sums(urns).solve(fmpz_mat([[int(u == counts)] for u in urns])).numer_denom()
         scale = Fraction(fact[2 * L + n - 1] * fact[K], fact[K + L + n - 1] * fact[L] * int(den))
         scale *= math.prod(fact[k] for k in counts)
         totals = (sums(draws) * column).entries()
-        weights = (scale * int(t) / math.prod(fact[k] for k in d) for d, t in zip(draws, totals, strict=True))
+        weights = (
+            scale * int(t) / math.prod(fact[k] for k in d)
+            for d, t in zip(draws, totals, strict=True)
+        )
         return {d: w for d, w in zip(draws, weights, strict=True) if w}
 
     return Side(work)

@@ -1,0 +1,1 @@
+"""Layout, SVG, TikZ, LaTeX and plots."""

@@ -1,0 +1,136 @@
+"""From a channel to rows of items, in which every wire joins neighbouring rows."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+
+from catprob import _limits
+from catprob.channels.conditional import Dagger
+from catprob.channels.terms import Graph, Leaf, Term
+from catprob.channels.wiring import Node, flatten
+from catprob.values.spaces import Space
+
+# A rank has three rows: boxes, then wire labels, then the dots that feed the next rank.
+_BOXES, _LABELS, _DOTS, _RANK = range(4)
+
+
+@attrs.define(eq=False, repr=False)
+class Item:
+    """`kind` is box, dagger, dot, ground, swap, label, wire (passing through) or end."""
+
+    kind: str
+    row: int = 0
+    text: str = ""
+    latex: str | None = None
+    ins: int = 1
+    outs: int = 1
+    below: list[Edge] = attrs.Factory(list)
+    above: list[Edge] = attrs.Factory(list)
+
+
+class Port(NamedTuple):
+    item: Item
+    index: int = 0
+
+
+class Edge(NamedTuple):
+    source: Port
+    target: Port
+
+
+def _is_drawn(graph: Graph, unfold: bool) -> bool:
+    """Structure is drawn where it was written, so that the two sides of its laws look different."""
+    form = graph.label.form
+    return form in ("copy", "discard", "swap") or (form == "named" and not unfold)
+
+
+def _items(node: Node) -> list[tuple[Item, tuple[int, ...], tuple[int, ...]]]:
+    term, ins, outs = node
+    if isinstance(term, Leaf):
+        kind = "dagger" if isinstance(term.box, Dagger) else "box"
+        name, latex = term.box.name, term.box.latex
+    elif term.label.form == "copy":
+        return [(Item("dot"), (w,), outs[i :: len(ins)]) for i, w in enumerate(ins)]
+    elif term.label.form == "discard":
+        return [(Item("ground", outs=0), (wire,), ()) for wire in ins]
+    else:
+        kind = "swap" if term.label.form == "swap" else "box"
+        name, latex = term.label.name, term.label.latex
+    return [(Item(kind, 0, name, latex, len(ins), len(outs)), ins, outs)]
+
+
+class _Rows:
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+
+    def new(self, kind: str, row: int, text: str = "") -> Port:
+        self.items.append(Item(kind, row, text))
+        return Port(self.items[-1])
+
+    def join(self, source: Port, target: Port) -> None:
+        edge = Edge(source, target)
+        source.item.above.append(edge)
+        target.item.below.append(edge)
+
+    def deliver(self, source: Port, readers: list[Port], label: str) -> None:
+        """Lead a wire to its readers. It branches late, so that it runs as one line for long."""
+        start = source.item.row
+        if label:
+            self.join(source, source := self.new("label", start + _LABELS, label))
+        if not readers:
+            self.join(source, self.new("ground", start + _DOTS))
+        readers = sorted(readers, key=lambda port: port.item.row)
+        groups = [list(ports) for _, ports in itertools.groupby(readers, lambda p: p.item.row)]
+        for group in groups:
+            if len(group) > 1 or group is not groups[-1]:
+                self.join(source, source := self.new("dot", group[0].item.row - 1))
+            for reader in group:
+                self.join(source, reader)
+
+    def finish(self) -> list[list[Item]]:
+        """Drop the empty rows, and give each long wire an item in every row that it passes."""
+        numbers = {row: i for i, row in enumerate(sorted({item.row for item in self.items}))}
+        edges = [edge for item in self.items for edge in item.above]
+        for item in self.items:
+            item.row, item.below, item.above = numbers[item.row], [], []
+        length = sum(target.item.row - source.item.row for source, target in edges)
+        _limits.require("boxes", length, "this picture")
+        for source, target in edges:
+            for row in range(source.item.row + 1, target.item.row):
+                self.join(source, source := self.new("wire", row))
+            self.join(source, target)
+        rows: list[list[Item]] = [[] for _ in numbers]
+        for item in self.items:
+            rows[item.row].append(item)
+        return rows
+
+
+def rows_of(term: Term, unfold: bool, label: Callable[[Space], str]) -> list[list[Item]]:
+    """The rows from the inputs to the outputs; ends are in their order, the rest in none yet."""
+    wiring = flatten(term, lambda graph: _is_drawn(graph, unfold))
+    placed = [entry for node in wiring.nodes for entry in _items(node)]
+    rows = _Rows()
+    sources = {wire: rows.new("end", 0) for wire in wiring.inputs}
+    readers: dict[int, list[Port]] = {wire: [] for wire in range(len(wiring.spaces))}
+    for item, ins, outs in placed:
+        item.row = _RANK + max((sources[wire].item.row for wire in ins), default=0)
+        rows.items.append(item)
+        for i, wire in enumerate(ins):
+            readers[wire].append(Port(item, i))
+        sources |= {wire: Port(item, 0 if item.kind == "dot" else i) for i, wire in enumerate(outs)}
+    # A box that has fewer inputs than outputs makes less wire by standing just under its readers.
+    for item, ins, outs in reversed(placed):
+        later = [port.item.row for wire in outs for port in readers[wire]]
+        if later and len(ins) < len(outs):
+            item.row = min(later) - _RANK
+    top = _RANK + max((item.row for item in rows.items), default=0)
+    for wire in wiring.outputs:
+        readers[wire].append(rows.new("end", top))
+    for wire, source in sources.items():
+        told = source.item.kind in ("dot", "swap")
+        rows.deliver(source, readers[wire], "" if told else label(wiring.spaces[wire]))
+    return rows.finish()
