@@ -11,30 +11,48 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    pass
+    from catprob.channels.channel import Channel
+    from catprob.channels.operators import compose, state_power, tensor, then
+    from catprob.equations.checking import equal
+    from catprob.interop.arrays import to_numpy
+    from catprob.interop.diagrams import to_discopy
+    from catprob.reasoning.predicates import Predicate, pull, validity
+    from catprob.reasoning.sampling import sample, sample_signed
+    from catprob.reasoning.statistics import (
+        covariance,
+        entropy,
+        kl_divergence,
+        mean,
+        negativity,
+        total_variation,
+        variance,
+    )
+    from catprob.reasoning.updates import disintegrate, marginal, update
+    from catprob.render.latex import ket_latex
+    from catprob.render.output import Style, preview, save, to_svg, to_tikz
+    from catprob.render.plots import plot
+    from catprob.urns.functors import lift_to_multisets, lift_to_points
+    from catprob.values.substitution import assignment, substitute_state
 
-_HOMES = {
-    "channels.channel": "Channel",
-    "channels.operators": "compose state_power tensor then",
-    "equations.checking": "equal",
-    "interop.arrays": "to_numpy",
-    "interop.diagrams": "to_discopy",
-    "reasoning.predicates": "Predicate pull validity",
-    "reasoning.sampling": "sample sample_signed",
-    "reasoning.statistics": "covariance entropy kl_divergence mean negativity total_variation variance",
-    "reasoning.updates": "disintegrate marginal update",
-    "render.latex": "ket_latex",
-    "render.output": "Style preview save to_svg to_tikz",
-    "render.plots": "plot",
-    "urns.functors": "lift_to_multisets lift_to_points",
-    "values.substitution": "assignment substitute_state",
-}
+__all__ = [
+    "Channel", "Predicate", "Style", "assignment", "compose", "covariance", "disintegrate",
+    "entropy", "equal", "ket_latex", "kl_divergence", "lift_to_multisets", "lift_to_points",
+    "marginal", "mean", "negativity", "plot", "preview", "pull", "sample", "sample_signed", "save",
+    "state_power", "substitute_state", "tensor", "then", "to_discopy", "to_numpy", "to_svg",
+    "to_tikz", "total_variation", "update", "validity", "variance",
+]  # fmt: skip
+
+_HOMES = [
+    "channels.operators", "values.substitution", "equations.checking", "reasoning.predicates",
+    "reasoning.updates", "urns.functors", "reasoning.statistics", "reasoning.sampling",
+    "render.latex", "render.output", "render.plots", "interop.arrays", "interop.diagrams",
+]  # fmt: skip
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names.split():
-                globals()[name] = getattr(importlib.import_module(f"catprob.{home}"), name)
-                return globals()[name]
+        for home in _HOMES if name in __all__ else ():
+            found = vars(importlib.import_module(f"catprob.{home}"))
+            if name in found:
+                return globals().setdefault(name, found[name])
         raise AttributeError(name)

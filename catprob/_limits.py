@@ -101,7 +101,9 @@ def comb(n: int, k: int) -> int:
             from flint import fmpz
 
             return (
-                int(fmpz(n - k + 1).rising(k) // fmpz.fac_ui(k)) if 2 * k <= n else comb(n, n - k)
+                int(fmpz(n - k + 1).rising(k) // fmpz(1).rising(k))
+                if 2 * k <= n
+                else comb(n, n - k)
             )
     return math.comb(n, k)
 

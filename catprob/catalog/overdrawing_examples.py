@@ -58,31 +58,76 @@ BIVARIATE = {
 }
 
 STATEMENTS = (
-    Statement("example.multisets", "Section 2", "ten multisets of size 3, one with full support",
-       lambda: [
-           Same(set(M[3](Fin(["a", "b", "c"]))), set(map(Multiset, TRIPLES))),
-           Same(list(M[3](Fin(["a", "b", "c"])).full), [Multiset(TRIPLES[-1])])]),
-    Statement("example.signed", "Section 5", "1/2|a> - 1/4|b> + 3/4|c> is a signed distribution",
-       lambda: Same(sum(w for _, w in SignedDist("1/2|a> - 1/4|b> + 3/4|c>").items()), 1)),
-    Statement("example.dmn", "Section 8", "dmn[2](1/2|0> + 1/6|1> + 1/3|2>)",
-       lambda: Same(dmn[2](Dist("1/2|0> + 1/6|1> + 1/3|2>")), SignedDist(DUAL_MULTINOMIAL))),
-    Statement("example.FS", "Example 19", "the order of M[2](3), the matrix FS and its inverse",
-       lambda: [
-           Same(list(M[2](X)), list(map(Multiset, PAIRS))),
-           Same(fs_matrix(2, X).tolist(), FS),
-           Same((60 * fs_matrix(2, X).inv()).tolist(), FS_INVERSE_TIMES_60)]),
-    Statement("example.dual-basis", "Example 19", "the six dual polynomials",
-       lambda: (Same(dual_basis(u), Polynomial(p, X), u) for u, p in zip(M[2](X), DUALS, strict=True))),
-    Statement("example.dual-sum", "Example 19", "their sum is 12",
-       lambda: [
-           Same(sum(map(dual_basis, M[2](X))), Polynomial(DUAL_SUM, X)),
-           Same(Polynomial(DUAL_SUM, X), 12)]),
-    Statement("example.two-draws", "Example 20", "shg[2] and hg[2] on (1, 1, 1)",
-       lambda: (Same(draw[2](one(X)), Dist(TWO_DRAWS)) for draw in (shg, hg))),
-    Statement("example.three-draws", "Example 20", "shg[3] and hg[3] on (1, 1, 1) give the whole urn",
-       lambda: (Same(draw[3](one(X)), Dist({urn(1, 1, 1): 1})) for draw in (shg, hg))),
-    Statement("example.four-draws", "Example 20", "shg[4] on (1, 1, 1)",
-       lambda: Same(shg[4](one(X)), SignedDist(FOUR_DRAWS))),
-    Statement("example.bivariate", "Example 21", "bshg[3, 4](2) and bshg[3, 5](2)",
-       lambda: (Same(bshg[3, K](2), SignedDist(text), K) for K, text in BIVARIATE.items())),
-)  # fmt: skip
+    Statement(
+        "example.multisets",
+        "Section 2",
+        "ten multisets of size 3, one with full support",
+        lambda: [
+            Same(set(M[3](Fin(["a", "b", "c"]))), set(map(Multiset, TRIPLES))),
+            Same(list(M[3](Fin(["a", "b", "c"])).full), [Multiset(TRIPLES[-1])]),
+        ],
+    ),
+    Statement(
+        "example.signed",
+        "Section 5",
+        "1/2|a> - 1/4|b> + 3/4|c> is a signed distribution",
+        lambda: Same(sum(w for _, w in SignedDist("1/2|a> - 1/4|b> + 3/4|c>").items()), 1),
+    ),
+    Statement(
+        "example.dmn",
+        "Section 8",
+        "dmn[2](1/2|0> + 1/6|1> + 1/3|2>)",
+        lambda: Same(dmn[2](Dist("1/2|0> + 1/6|1> + 1/3|2>")), SignedDist(DUAL_MULTINOMIAL)),
+    ),
+    Statement(
+        "example.FS",
+        "Example 19",
+        "the order of M[2](3), the matrix FS and its inverse",
+        lambda: [
+            Same(list(M[2](X)), list(map(Multiset, PAIRS))),
+            Same(fs_matrix(2, X).tolist(), FS),
+            Same((60 * fs_matrix(2, X).inv()).tolist(), FS_INVERSE_TIMES_60),
+        ],
+    ),
+    Statement(
+        "example.dual-basis",
+        "Example 19",
+        "the six dual polynomials",
+        lambda: (
+            Same(dual_basis(u), Polynomial(p, X), u) for u, p in zip(M[2](X), DUALS, strict=True)
+        ),
+    ),
+    Statement(
+        "example.dual-sum",
+        "Example 19",
+        "their sum is 12",
+        lambda: [
+            Same(sum(map(dual_basis, M[2](X))), Polynomial(DUAL_SUM, X)),
+            Same(Polynomial(DUAL_SUM, X), 12),
+        ],
+    ),
+    Statement(
+        "example.two-draws",
+        "Example 20",
+        "shg[2] and hg[2] on (1, 1, 1)",
+        lambda: (Same(draw[2](one(X)), Dist(TWO_DRAWS)) for draw in (shg, hg)),
+    ),
+    Statement(
+        "example.three-draws",
+        "Example 20",
+        "shg[3] and hg[3] on (1, 1, 1) give the whole urn",
+        lambda: (Same(draw[3](one(X)), Dist({urn(1, 1, 1): 1})) for draw in (shg, hg)),
+    ),
+    Statement(
+        "example.four-draws",
+        "Example 20",
+        "shg[4] on (1, 1, 1)",
+        lambda: Same(shg[4](one(X)), SignedDist(FOUR_DRAWS)),
+    ),
+    Statement(
+        "example.bivariate",
+        "Example 21",
+        "bshg[3, 4](2) and bshg[3, 5](2)",
+        lambda: (Same(bshg[3, K](2), SignedDist(text), K) for K, text in BIVARIATE.items()),
+    ),
+)

@@ -50,7 +50,8 @@ class Statement:
     """One published claim.
 
     The functions in it name their parameters: `X` ranges over the sets of colours, and `K`, `L`
-    and `N` over the sizes. `claims` gives one claim or several. If `holds` is false, each is refuted.
+    and `N` over the sizes. `claims` gives one claim or several. If `holds` is false, each of them
+    is to be refuted.
     """
 
     name: str

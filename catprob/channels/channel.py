@@ -147,7 +147,7 @@ class Channel:
         return self._term.monad or D
 
     def on(self, space: Space) -> Channel:
-        """The channel with its domain fixed. `idn`, `copy` and `discard` take any number of wires."""
+        """The channel with its domain fixed. For `idn`, `copy` and `discard`, of any width."""
         term, space = self._term, as_space(space, "the domain")
         bare = isinstance(term, Graph) and term.label.form in ("idn", "copy", "discard")
         if isinstance(term, Graph) and bare and term.dom is WIRE:
@@ -271,7 +271,7 @@ class Channel:
         return _above.pull(self, predicate)
 
     @overload
-    def __matmul__(self, other: Channel) -> Channel: ...  # type: ignore[overload-overlap]
+    def __matmul__(self, other: Channel) -> Channel: ...
     @overload
     def __matmul__(self, other: object) -> Any: ...
     def __matmul__(self, other: object) -> Any:
@@ -304,7 +304,8 @@ class Channel:
         return ascii_text(text(self._term))
 
     def __repr__(self) -> str:
-        return f"<Channel {shorten(str(self))}: {self._term.dom!r} -> {self._term.cod!r} in {self.monad!r}>"
+        ends = " -> ".join(shorten(repr(end)) for end in (self._term.dom, self._term.cod))
+        return f"<Channel {shorten(str(self))}: {ends} in {self.monad!r}>"
 
     def to_svg(self, **style: Unpack[_above.Style]) -> str:
         """The string diagram as SVG. `Style` lists the options."""

@@ -218,7 +218,7 @@ class _Network:
         """Terms, keyed by the numbers on the outputs, as a table in normal form."""
         failure = next((weight for _, weight in terms if type(weight) is Undefined), None)
         if failure is not None:
-            return failure.error  # type: ignore[no-any-return]
+            return failure.error
         pairs = [(self.outcome(outputs, key, cod), weight) for key, weight in terms]
         if self.points:
             return close([(y, quotient(w, self.den)) for y, w in pairs], self.points, cod, lead)

@@ -50,7 +50,7 @@ class Factor:
         places = [self.wires.index(wire) for wire in wires]
         start = places[0] if places else 0
         if places == list(range(start, start + len(places))):
-            return itemgetter(slice(start, start + len(places)))  # type: ignore[return-value]
+            return itemgetter(slice(start, start + len(places)))
         return itemgetter(*places)
 
     def without(self, dropped: Collection[int]) -> Factor:

@@ -92,7 +92,7 @@ def then(first: Channel, second: Channel) -> Channel:
     """`first >> second`."""
     if isinstance(second, Channel):
         return _sequence(second, first, "")
-    return compose(second, first)  # type: ignore[no-any-return]
+    return compose(second, first)
 
 
 def as_channel(value: Any) -> Channel:

@@ -104,7 +104,8 @@ class Program:
         self, args: Args, seen: dict[int, Any], cod: Space, kept: Sequence[int], lead: int = 0
     ) -> Table:
         """Joint weights of the `kept` outputs with the values `seen` on other outputs."""
-        outputs, observed = self.wiring.outputs, {}
+        outputs = self.wiring.outputs
+        observed: dict[int, Any] = {}
         for place, value in seen.items():
             if observed.setdefault(outputs[place], value) != value:
                 return Table.of([])

@@ -55,7 +55,9 @@ def same_value(a: Any, b: Any) -> bool:
     if a == b:
         return True
     for value in (a, b):
-        if value is not None and type(value).__eq__ is object.__eq__:
+        if value is not None and not any(
+            "__eq__" in vars(kind) for kind in type(value).__mro__[:-1]
+        ):
             raise UndecidableError(
                 f"monadic values such as {brief(value)} have no equality but identity: return "
                 "values that define ==, such as tuples, frozensets or attrs classes"

@@ -58,8 +58,8 @@ def _outputs(channel: Channel, wires: Sequence[int]) -> Channel:
 def is_deterministic(subject: Side, on: On = None) -> Verdict:
     """Whether copying the output is the same as running twice.
 
-    >>> bool(is_deterministic(hg[2], on=M[2](Fin(2)))), bool(is_deterministic(flrn, on=M[2](Fin(2))))
-    (True, False)
+    >>> [bool(is_deterministic(c, on=M[2](Fin(2)))) for c in (hg[2], hg[1])]
+    [True, False]
     """
 
     def test(c: Channel) -> Verdict:

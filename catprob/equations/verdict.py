@@ -84,11 +84,14 @@ class Verdict:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
+        def mono(text: str) -> str:
+            return f"<code>{html.escape(text)}</code>"
+
         rows = "".join(
-            f'<tr><th>{name}</th><td style="text-align:left"><code>{html.escape(value)}</code></td></tr>'
+            f'<tr><th>{name}</th><td style="text-align:left">{mono(value)}</td></tr>'
             for name, value in (self.counterexample._rows() if self.counterexample else [])
         )
-        return f"<div><code>{html.escape(self._headline())}</code>{rows and f'<table>{rows}</table>'}</div>"
+        return f"<div>{mono(self._headline())}{rows and f'<table>{rows}</table>'}</div>"
 
 
 def combined(verdicts: Sequence[Verdict]) -> Verdict:

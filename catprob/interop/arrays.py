@@ -17,7 +17,7 @@ def to_numpy(subject: Channel | State, dtype: Any) -> Any:
     numpy, channel = import_extra("numpy", "numpy"), as_channel(subject)
     weights = [weight for row in channel._weights() for weight in row]
     symbolic = next((weight for weight in weights if isinstance(weight, Ratio)), None)
-    if symbolic is not None and numpy.dtype(dtype) != object:
+    if symbolic is not None and numpy.dtype(dtype).kind != "O":
         raise WeightError(f"{brief(symbolic)} is no number: keep dtype=object, or use subs first")
     array = numpy.array(list(map(publish, weights)), dtype=dtype)
     return (

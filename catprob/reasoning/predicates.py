@@ -57,16 +57,16 @@ class Predicate:
             values = dict.fromkeys(sorted(values, key=code), 1)
         if callable(values) and not hasattr(values, "items"):
             space = None if over is None else as_space(over, "over=")
-            self.__attrs_init__(space, _Function(values, space), ())  # type: ignore[attr-defined]
+            self.__attrs_init__(space, _Function(values, space), ())
         else:
             space, pairs = read_entries(values, over, "Predicate")
             table = Table.of([(x, to_weight(w)) for x, w in pairs], order=space._order)
-            self.__attrs_init__(space, table, tuple(x for x, _ in pairs))  # type: ignore[attr-defined]
+            self.__attrs_init__(space, table, tuple(x for x, _ in pairs))
 
     @staticmethod
     def _derived(space: Space | None, value_at: Callable[[Any, Space | None], Weight]) -> Predicate:
         made = object.__new__(Predicate)
-        made.__attrs_init__(space, value_at, ())  # type: ignore[attr-defined]
+        made.__attrs_init__(space, value_at, ())
         return made
 
     def _value_at(self, x: Any, home: Space | None) -> Weight:

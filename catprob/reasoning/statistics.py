@@ -93,8 +93,8 @@ def _finite(state: State, what: str) -> dict[Any, Weight]:
 
 
 def _absolute_sum(weights: list[Weight]) -> Any:
-    numbers = sum((abs(w) for w in weights if not isinstance(w, Ratio)), Fraction())
-    return sum((abs(to_sympy(w)) for w in weights if isinstance(w, Ratio)), numbers)
+    terms: list[Any] = [to_sympy(w) if isinstance(w, Ratio) else w for w in weights]
+    return sum(map(abs, terms), Fraction())
 
 
 def negativity(state: State) -> Number:

@@ -21,7 +21,7 @@ class _Order:
         self.place.update(zip(row, itertools.count()))
 
     def at(self, port: Port, count: int) -> float:
-        return self.place[port.item] + (port.index + 0.5) / count
+        return self.place[port.item] + (port.number + 0.5) / count
 
     def neighbours(self, item: Item, upward: bool) -> list[float]:
         if upward:

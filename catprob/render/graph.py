@@ -34,7 +34,7 @@ class Item:
 
 class Port(NamedTuple):
     item: Item
-    index: int = 0
+    number: int = 0
 
 
 class Edge(NamedTuple):

@@ -62,7 +62,7 @@ def _text_char(char: str) -> str:
         return _TEXT.get(char, char)
     if char in _LETTERS:
         return f"$\\{_LETTERS[char]}$"
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     # LuaTeX and XeTeX take any character. pdfTeX would stop, so it gets the code point.

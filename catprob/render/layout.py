@@ -130,7 +130,7 @@ class _Side:
         if edge.source.item.kind != "dot":
             return 0.0
         order = sorted((self.places[item], index) for _, (item, index) in branches)
-        rank = order.index((self.places[edge.target.item], edge.target.index))
+        rank = order.index((self.places[edge.target.item], edge.target.number))
         return (rank - (len(branches) - 1) / 2) * 1.7 * _SPACING
 
     def _drift(self, edge: Edge) -> float:

@@ -29,7 +29,7 @@ def _name(label: Any) -> str:
 def _bars(ax: Any, state: State) -> None:
     space, weights = state.space, dict(state._entries())
     outcomes = list(space if space.finite and space.size <= _ZEROS_SHOWN else weights)
-    heights = [float(weights.get(x, 0)) for x in outcomes]  # type: ignore[arg-type]
+    heights = [float(weights.get(x, 0)) for x in outcomes]
     bars = ax.bar(
         range(len(heights)), heights, color=[_NEGATIVE if h < 0 else _POSITIVE for h in heights]
     )

@@ -34,7 +34,9 @@ def _element(shape: Shape, height: float) -> str:
     if shape.kind == "sign":
         return _text(x, y, shape.text, 1.3 * FONT)
     w, h = shape.size
-    frame = f'x="{_number(x - w / 2)}" y="{_number(y - h / 2)}" width="{_number(w)}" height="{_number(h)}"'
+    frame = 'x="{}" y="{}" width="{}" height="{}"'.format(
+        *map(_number, (x - w / 2, y - h / 2, w, h))
+    )
     if shape.kind == "empty":
         return f'<rect {frame} stroke-dasharray="3 3"/>'
     fill, mark = (_SHADE, "\u2020") if shape.kind == "dagger" else ("#fff", "")

@@ -138,7 +138,8 @@ def _resized(name: str, dom: Space, cod: Space, gain: int | None) -> tuple[Space
     if gain is not None and before is not None:
         after = before + gain
     elif gain is not None and after is not None:
-        if (before := after - gain) < 0:
+        before = after - gain
+        if before < 0:
             raise SpaceError(f"{name} gives at least {gain} balls, not {after}")
     return Multisets(base, before), Multisets(base, after)
 

@@ -57,7 +57,7 @@ class DirichletLaw:
         return draws
 
     def moments(self, degree: int) -> Table:
-        """By the Dirichlet integral: rising factorials of the parameters, over that of their sum."""
+        """By the Dirichlet integral: the parameters' rising factorials over that of their sum."""
         draws, scale = self._draws(degree), math.lcm(*(a.denominator for a in self.alpha))
         if len(self.alpha) == 1:
             return Table(draws, [1])

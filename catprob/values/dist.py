@@ -72,6 +72,7 @@ def _weight_code(weight: Weight) -> str:
 class Discrete(State):
     """A state with finite support: a `Dist` or a `SignedDist`."""
 
+    space: Space
     _table: Table
     _signed: ClassVar[bool]
 
@@ -152,7 +153,7 @@ class Discrete(State):
         return _above.Channel.from_state(self).matrix()
 
     def to_numpy(self, dtype: Any = object) -> Any:
-        """The weights as a flat NumPy array of exact `Fraction` objects, or of the given `dtype`."""
+        """The weights as a flat NumPy array of `Fraction` objects, or of the given `dtype`."""
         return _above.to_numpy(self, dtype)
 
     def sample(self, count: int, *, seed: Any = None) -> list[Any]:
@@ -160,7 +161,7 @@ class Discrete(State):
         return _above.sample(self, count, seed)
 
     def sample_signed(self, count: int, *, seed: Any = None) -> list[tuple[Any, Number]]:
-        """Pairs of an outcome and a signed weight; the mean of `weight * f(outcome)` is unbiased."""
+        """Outcomes with signed weights, such that `weight * f(outcome)` has the mean of `f`."""
         return _above.sample_signed(self, count, seed)
 
     def __iter__(self) -> Iterator[Any]:
@@ -208,8 +209,9 @@ class Discrete(State):
 class Dist(Discrete):
     """A distribution: nonnegative weights that sum to exactly 1.
 
-    It takes a mapping, ket text, or with `over` a list or array in the order of that space. The colours are `over`, or else the keys as listed, zeros
-    included. `normalise=True` divides by the sum.
+    It takes a mapping, ket text, or with `over` a list or array in the order of that space.
+    The colours are `over`, or else the keys as listed, zeros included. `normalise=True` divides
+    by the sum.
 
     >>> coin = Dist({"H": 0.25, "T": "3/4"})
     >>> coin["H"]

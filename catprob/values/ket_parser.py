@@ -121,7 +121,8 @@ class _Parser:
 
     def labels(self, closer: str, grouped: bool = False) -> Any:
         """Labels up to the closer: one label, or a tuple if there are commas."""
-        parts, comma = [], False
+        parts: list[Any] = []
+        comma = False
         while not self.take(closer):
             if parts and not comma:
                 raise self.fail(f"expected {closer} here: close the bracket, or quote the label")

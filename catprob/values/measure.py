@@ -108,6 +108,7 @@ class Measure(State):
     (Fraction(3, 2), Fraction(5, 32))
     """
 
+    space: Space
     _source: Table | Law
     _signed: bool
 

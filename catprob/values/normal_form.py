@@ -83,7 +83,7 @@ class _Plan:
     """How the terms with given symbolic wire values are brought to normal form."""
 
     values: tuple[Any, ...]
-    splits: list[Images]
+    splits: Sequence[Images]
     unheld: set[Block]
     names: Images
     factor: Weight

@@ -106,7 +106,7 @@ class Polynomial:
         return self + -self._other(other)
 
     def __rsub__(self, other: Any) -> Polynomial:
-        return -self + other
+        return Polynomial(self._other(other) - self._weight, self.colours)
 
     def __truediv__(self, other: Any) -> Polynomial:
         return Polynomial(self._weight * inverse(self._other(other)), self.colours)

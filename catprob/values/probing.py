@@ -18,7 +18,7 @@ from catprob.errors import UndecidableError
 
 @attrs.define
 class Probe:
-    """One run of a user's function. Without a name, it marks library code called from such a run."""
+    """One run of a user's function. With no name, it marks library code that such a run calls."""
 
     name: str | None
     refusal: UndecidableError | None = None

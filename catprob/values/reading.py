@@ -30,7 +30,7 @@ def resolve(label: Any, space: Space | None) -> Any:
     if isinstance(space, Simplex):
         return Dist(label, over=space.base)
     if label.whole:
-        return Multiset(label)
+        return Multiset(label)  # type: ignore[arg-type]
     state = SignedDist(label)
     return state if state._table.negative() else Dist._new(state.space, state._table)
 

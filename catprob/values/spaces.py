@@ -161,7 +161,7 @@ class Space:
 
     def __getstate__(self) -> dict[str, Any]:
         # Cached facts stay behind: a hash of strings holds in one process only.
-        fields = attrs.fields(type(self))  # type: ignore[misc]
+        fields = attrs.fields(type(self))  # type: ignore[arg-type]
         return {field.name: getattr(self, field.name) for field in fields}
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self, overload
 
-import attrs
-
 from catprob import _above
 from catprob.values.calculus import integrate_all
 from catprob.values.generic import blocks_of, map_weights
@@ -20,18 +18,18 @@ if TYPE_CHECKING:
     from catprob.values.dist import Discrete
 
 
-@attrs.frozen(slots=False, eq=False, repr=False, init=False)
 class State:
     """A `Dist`, a `SignedDist` or a `Measure` on `space`.
 
     `a * b` is the tensor and `c @ a` the pushforward.
     """
 
-    space: Space
-
     # A state is a table of outcomes, whose weights and points may mention bound points. It stands
     # for the integral of that table over them. A distribution is the case with none.
     if TYPE_CHECKING:
+
+        @property
+        def space(self) -> Space: ...
 
         @property
         def _table(self) -> Table: ...

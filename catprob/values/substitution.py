@@ -23,7 +23,8 @@ Assignment = Mapping[Any, Weight]
 def assignment(values: Sequence[Any], named: Mapping[str, Any]) -> Assignment:
     """Read the arguments of a `subs` method."""
     try:
-        pairs = dict([values] if len(values) == 2 else dict(*values)) | dict(named)
+        given = {values[0]: values[1]} if len(values) == 2 else dict(*values)
+        pairs: dict[Any, Any] = {**given, **named}
     except (TypeError, ValueError):
         pairs = {None: None}
     if not all(isinstance(key, str) or (is_sympy(key) and key.is_Symbol) for key in pairs):

@@ -390,5 +390,6 @@ ROWS = [
         "Lea", 10, (6, 3, 10)),
     Row("chain", "build, print and run a chain (boxes)", chain, None, "", None, (5000, 500)),
     Row("discarded", "a tensor with all but one discarded", discarded, None, "", None, (100, 1)),
-    Row("import", "import catprob, with every name loaded", importing("catprob"), importing("sympy"), "SymPy", 2, (None,)),
+    Row("import", "import catprob, with every name loaded", importing("catprob"),
+        importing("sympy"), "SymPy", 2, (None,)),
 ]  # fmt: skip
