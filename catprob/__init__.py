@@ -1,7 +1,7 @@
 """Categorical probability: write channel equations, prove them exactly, and draw them.
 
 >>> check(mn[2] @ DDir, hg[2], on=M[3](Fin(3)))
-True: mn[2] @ DDir = hg[2] on all of M[3](Fin(3)) (10 cases)
+True: mn[2] @ DDir = hg[2] on M[3](Fin(3)) (10 cases)
 """
 
 from typing import TYPE_CHECKING, Any

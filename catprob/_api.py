@@ -48,10 +48,11 @@ from catprob.urns.dirichlet import DDir, Dir, dirichlet, dmn, dual_dirichlet, sh
 from catprob.urns.draws import DA, DD, add, add_ones, flrn, hg, mn, pol, sam
 from catprob.urns.sequences import acc, arr, iid, mzip, pml
 from catprob.values.dist import Dist, SignedDist
+from catprob.values.fin import Fin
 from catprob.values.measure import Measure, uniform
 from catprob.values.multiset import M, Multiset, multichoose, one, zero
 from catprob.values.polynomial import Polynomial
-from catprob.values.spaces import Fin, I, Interval, Space
+from catprob.values.spaces import I, Interval, Space
 from catprob.values.state import State
 
 __all__ = [  # noqa: RUF022 (by topic)

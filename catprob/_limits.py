@@ -80,7 +80,7 @@ def require_bits(bits: int, what: str) -> None:
 
 def require_table(entries: int, what: str, bits: int = 0, width: int = 0) -> None:
     """Check a table whose numbers have `bits` bits and whose keys have `width` parts."""
-    allowed, memory = current(), entries * (100 + bits // 8 + 8 * width)
+    allowed, memory = current(), entries * (200 + bits // 8 + 8 * width)
     if entries > allowed.table or bits > allowed.digits or memory > allowed.memory:
         require("table", entries, what)
         require_bits(bits, what)

@@ -37,9 +37,10 @@ from catprob.urns.dirichlet import Dir, dual_dirichlet, shg
 from catprob.urns.draws import DA, add, flrn, hg, mn, pol, sam
 from catprob.urns.sequences import acc, arr, iid, mzip, pml
 from catprob.values.dist import Dist, SignedDist
+from catprob.values.fin import Fin
 from catprob.values.measure import uniform
 from catprob.values.multiset import M
-from catprob.values.spaces import Fin, Space
+from catprob.values.spaces import Space
 
 B = Fin(2)
 MERGE = Channel.deterministic(lambda x: x // 2, Fin(3), B, "merge")

@@ -34,8 +34,9 @@ from catprob.reasoning.predicates import Predicate
 from catprob.urns.dirichlet import Dir, uf
 from catprob.urns.draws import DD, add_ones, flrn, hg, mn, pol, sam
 from catprob.values.dist import SignedDist
+from catprob.values.fin import Fin
 from catprob.values.multiset import M, Multiset, multichoose, one, zero
-from catprob.values.spaces import Fin, Space
+from catprob.values.spaces import Space
 
 
 def _step(number: int, reason: str) -> Statement:

@@ -8,9 +8,9 @@ from catprob.urns.bivariate import bshg
 from catprob.urns.dirichlet import dmn, shg
 from catprob.urns.draws import hg
 from catprob.values.dist import Dist, SignedDist
+from catprob.values.fin import Fin
 from catprob.values.multiset import M, Multiset, one
 from catprob.values.polynomial import Polynomial
-from catprob.values.spaces import Fin
 
 X = Fin(3)
 

@@ -38,10 +38,11 @@ from catprob.urns.bivariate import (
 from catprob.urns.dirichlet import DDir, Dir, dmn, shg, uf
 from catprob.urns.draws import DD, add_ones, flrn, hg, mn, pol, sam
 from catprob.values.dist import SignedDist
+from catprob.values.fin import Fin
 from catprob.values.measure import uniform
 from catprob.values.multiset import M, Multiset, one, zero
 from catprob.values.polynomial import Polynomial
-from catprob.values.spaces import Fin, Interval
+from catprob.values.spaces import Interval
 
 
 def _monomial(powers: Multiset) -> Polynomial:

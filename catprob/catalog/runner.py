@@ -14,7 +14,8 @@ from catprob.channels.rows import remembering
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError
-from catprob.values.spaces import Fin, Space
+from catprob.values.fin import Fin
+from catprob.values.spaces import Space
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

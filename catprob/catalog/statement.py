@@ -13,8 +13,9 @@ from catprob.equations.checking import Equation
 from catprob.equations.verdict import Verdict
 from catprob.monads.probability import D
 from catprob.values.dist import SignedDist
+from catprob.values.fin import Fin
 from catprob.values.multiset import M, Multiset
-from catprob.values.spaces import Fin, Space
+from catprob.values.spaces import Space
 
 
 @attrs.frozen

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -47,6 +47,11 @@ def offer(term: Term, space: Space) -> Space:
 
 
 def space_of(args: Args) -> Space:
+    for arg in args:
+        if not isinstance(arg, Hashable):
+            raise SpaceError(
+                f"{brief(arg)} is no value of a wire: make it a Multiset, a Dist or a tuple"
+            )
     return beside(infer_wire([arg]) for arg in args)
 
 

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 
 from catprob.errors import SpaceError
 from catprob.values.dist import Simplex
+from catprob.values.fin import Fin
 from catprob.values.inference import shared_home, union
 from catprob.values.ket_printer import shorten
 from catprob.values.multiset import Multisets
-from catprob.values.spaces import RUN, Fin, Hole, Interval, Product, Space, beside
+from catprob.values.spaces import RUN, Hole, Interval, Product, Space, beside
 
 
 def is_run(wire: Space) -> bool:
@@ -113,7 +114,7 @@ def _align(mine: Sequence[Space], theirs: Sequence[Space]) -> list[Sequence[Spac
     if (not my_runs and len(left) < len(right) - their_runs) or (
         not their_runs and len(right) < len(left) - my_runs
     ):
-        raise SpaceError(f"{width(beside(mine))} wires are not {width(beside(theirs))}")
+        raise SpaceError(f"the wire counts are {width(beside(mine))} and {width(beside(theirs))}")
     if len(left) == 1 == my_runs:
         wider = left[0] == RUN and len(right) == 1 and right[0] != RUN
         middle = [right] if not their_runs or wider else middle

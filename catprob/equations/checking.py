@@ -25,7 +25,7 @@ from catprob.values.generic import substitute_in
 from catprob.values.ket_printer import ascii_text, brief, shorten
 from catprob.values.normal_form import bound_in
 from catprob.values.ratio import FREE, Block
-from catprob.values.spaces import I, Space
+from catprob.values.spaces import Space
 from catprob.values.state import State
 
 if TYPE_CHECKING:
@@ -63,7 +63,9 @@ def decide(
         finding = attempt(cover(dom))
         if finding.interior_only:
             finding = attempt(cover(dom, faces=True))
-        where = "no input" if dom == I else f"all of {shorten(repr(dom))}"
+        where = shorten(repr(dom))
+        if finding.counterexample is None and dom._continuous:
+            where += ", at every point"
     return Verdict(
         claim(finding), (where,), finding.cases, finding.counterexample, finding.assumptions
     )
@@ -123,7 +125,7 @@ def check(
     `executor` spreads the inputs over any `concurrent.futures` executor.
 
     >>> check(hg[2] @ mn[5], mn[2], on=D(Fin(3)))
-    True: hg[2] @ mn[5] = mn[2] on all of D(Fin(3)) (1 case)
+    True: hg[2] @ mn[5] = mn[2] on D(Fin(3)), at every point (1 case)
     >>> check(shg[2] @ DD, shg[2], on=M[2](Fin(2))).counterexample.input
     Multiset("2|0>", over=Fin(2))
     """

@@ -21,8 +21,9 @@ from catprob.equations.judging import same_value
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import DomainError, SpaceError
 from catprob.monads.monad import Monad
+from catprob.values.fin import Fin
 from catprob.values.ket_printer import brief
-from catprob.values.spaces import Fin, I, Space
+from catprob.values.spaces import I, Space
 
 _MOST_MAPS = 16
 _TWO = Fin(2)

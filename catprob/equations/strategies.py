@@ -9,8 +9,9 @@ from catprob.channels.channel import Channel
 from catprob.errors import import_extra
 from catprob.monads.probability import D, S
 from catprob.values.dist import Dist, SignedDist
+from catprob.values.fin import Fin
 from catprob.values.multiset import Multiset
-from catprob.values.spaces import Fin, Space
+from catprob.values.spaces import Space
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st

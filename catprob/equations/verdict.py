@@ -70,12 +70,13 @@ class Verdict:
         return False
 
     def _headline(self) -> str:
+        places = self.covered if self.counterexample is None else self.covered[-1:]
+        where = "" if places == ("I",) else f" on {shorten('; '.join(places), 600)}"
         if self.counterexample is not None:
-            return f"False: {self.claim} fails on {self.covered[-1]}"
+            return f"False: {self.claim} fails{where}"
         cases = f"{self.cases:,} case{'s' * (self.cases != 1)}"
         given = ", ".join(f"{expr} != 0" for expr in self.assumptions)
-        where = shorten("; ".join(self.covered), 600)
-        return f"True: {self.claim} on {where} ({cases}){given and ', assuming ' + given}"
+        return f"True: {self.claim}{where} ({cases}){given and ', assuming ' + given}"
 
     def __str__(self) -> str:
         details = str(self.counterexample or "").splitlines()

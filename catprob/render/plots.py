@@ -11,11 +11,12 @@ from typing import Any
 
 from catprob.errors import SpaceError, WeightError, import_extra
 from catprob.values.dist import Simplex, point_at
+from catprob.values.fin import Fin
 from catprob.values.ket_printer import brief, label_text, shorten
 from catprob.values.measure import Measure
 from catprob.values.polynomial import Polynomial
 from catprob.values.ratio import BOUND
-from catprob.values.spaces import Fin, Interval, Space
+from catprob.values.spaces import Interval, Space
 from catprob.values.state import State
 
 _POSITIVE, _NEGATIVE = "#2166ac", "#b2182b"

@@ -14,11 +14,12 @@ from catprob.channels.structure import documented, family
 from catprob.errors import DomainError
 from catprob.monads.probability import D, S
 from catprob.values.dist import Dist
+from catprob.values.fin import Fin
 from catprob.values.ket_printer import brief
 from catprob.values.multiset import M, Multiset
 from catprob.values.polynomial import Polynomial
 from catprob.values.ratio import Ratio, from_fmpq, to_fmpq
-from catprob.values.spaces import Fin, Interval, Space
+from catprob.values.spaces import Interval, Space
 from catprob.values.symbols import Expr, power, to_sympy
 from catprob.values.table import ListedKeys, Table
 from catprob.values.weights import to_size

@@ -20,12 +20,13 @@ from catprob.urns.draws import mn
 from catprob.urns.laws import DirichletLaw, DualLaw
 from catprob.values.dist import Simplex
 from catprob.values.draws import Draws
+from catprob.values.fin import Fin
 from catprob.values.ket_printer import brief, shorten
 from catprob.values.measure import Measure, require_uniform, uniform
 from catprob.values.multiset import Multisets, multichoose
 from catprob.values.ratio import Block, Ratio, Rational, Weight, substitute
 from catprob.values.reading import read_entries
-from catprob.values.spaces import Fin, I, Space, as_space
+from catprob.values.spaces import I, Space, as_space
 from catprob.values.table import Table
 from catprob.values.weights import to_size, to_weight
 

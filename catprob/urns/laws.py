@@ -5,9 +5,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import mul
 from typing import Any, Self
 
 import attrs
@@ -16,12 +18,12 @@ from flint import fmpq, fmpq_poly
 from catprob import _limits
 from catprob.channels.shapes import colours
 from catprob.urns.dual_moments import dual_moments
-from catprob.values.calculus import moment, risings
+from catprob.values.calculus import moment, rising, risings
 from catprob.values.draws import Draws
 from catprob.values.ket_printer import code, number_text
 from catprob.values.multiset import Multiset
 from catprob.values.normal_form import rebase
-from catprob.values.ratio import Block, Rational, Weight, from_fmpq, make, ring, settle
+from catprob.values.ratio import Block, Rational, Weight, from_fmpq, make, ring, settle, to_fmpq
 from catprob.values.spaces import Space
 from catprob.values.table import Table
 
@@ -103,12 +105,12 @@ class DualLaw(DirichletLaw):
     def _mixture(self, degree: int) -> list[fmpq]:
         """For each j, (-1)^(L-j) (theta+j)_L / L!, divided by (theta+j)_degree."""
         size, theta = sum(self.counts), sum(self.alpha)
-        rising = risings(theta, size + max(size, degree))
-        scale = fmpq(1, _limits.factorial(size))
-        return [
-            (-1) ** (size - j) * scale * rising[j + size] / rising[j + degree]
-            for j in range(size + 1)
-        ]
+        bits = (size + degree) * math.ceil(theta + 2 * size + degree).bit_length()
+        _limits.require_table(size + 1, "the mixture of this dual Dirichlet", bits)
+        first = (-1) ** size * rising(theta, size) / rising(theta, degree) / rising(1, size)
+        start = to_fmpq(theta)
+        steps = (-(start + j + size) / (start + j + degree) for j in range(size))
+        return list(itertools.accumulate(steps, mul, initial=first))
 
     def density(self) -> tuple[Block, Weight]:
         size, parts = sum(self.counts), math.prod(a + 1 for a in self.counts)
@@ -128,9 +130,11 @@ class DualLaw(DirichletLaw):
         )
 
     def _column(self, colour: int, drawn: int) -> fmpq_poly:
-        a = self.counts[colour]
-        rising = risings(self.alpha[colour], a + drawn)
-        return fmpq_poly([math.comb(a, k) * rising[k + drawn] / rising[k] for k in range(a + 1)])
+        """The sum over k of C(a, k) (alpha + k)_drawn t^k, for a colour with a balls."""
+        a, alpha = self.counts[colour], to_fmpq(self.alpha[colour])
+        steps = ((a - k) * (alpha + k + drawn) / ((k + 1) * (alpha + k)) for k in range(a))
+        first = rising(self.alpha[colour], drawn)
+        return fmpq_poly(list(itertools.accumulate(steps, mul, initial=first)))
 
     def moment(self, powers: Sequence[int]) -> Fraction:
         weights = self._mixture(sum(powers))
@@ -139,7 +143,12 @@ class DualLaw(DirichletLaw):
 
     def moments(self, degree: int) -> Table:
         draws = self._draws(degree, sum(self.counts))
-        if len(self.counts) > 1 and set(self.alpha) == {1}:
+        # A few draws from a large urn are cheaper one by one.
+        if (
+            len(self.counts) > 1
+            and set(self.alpha) == {1}
+            and 30 * draws.size > min(self.counts[:2])
+        ):
             return Table(draws, *dual_moments(self.counts, degree))
         return Table(draws, [self.moment(m._counts) * m.coefficient() for m in draws])
 

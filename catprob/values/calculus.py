@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from operator import getitem
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz
 
 from catprob import _limits
 from catprob.errors import UndecidableError
@@ -33,12 +35,27 @@ def risings(start: Rational, count: int) -> list[fmpq]:
     return list(itertools.accumulate(range(count), lambda r, k: r * (first + k), initial=fmpq(1)))
 
 
+def _risings_at(start: Rational, counts: Iterable[Any]) -> dict[int, fmpq]:
+    """The rising factorials (start)_k for these k only."""
+    wanted, (p, q) = sorted(set(map(int, counts))), start.as_integer_ratio()
+    bits = wanted[-1] * (p + wanted[-1] * q).bit_length()
+    _limits.require_table(len(wanted), "a Dirichlet integral", bits)
+    table, value, done = {}, fmpq(1), 0
+    for k in wanted:
+        first, gap = p + done * q, k - done
+        step = fmpz(first).rising(gap) if q == 1 else math.prod(range(first, first + gap * q, q))
+        table[k] = value = value * fmpq(step, q**gap)
+        done = k
+    return table
+
+
+def rising(start: Rational, count: int) -> fmpq:
+    return _risings_at(start, [count])[count]
+
+
 def moment(alpha: Sequence[Rational], powers: Sequence[int]) -> Fraction:
     """The integral of a monomial against the Dirichlet distribution with parameters `alpha`."""
-    result = 1 / risings(sum(alpha), sum(powers))[-1]
-    for a, k in zip(alpha, powers, strict=True):
-        result *= risings(a, k)[-1]
-    return from_fmpq(result)
+    return from_fmpq(math.prod(map(rising, alpha, powers)) / rising(sum(alpha), sum(powers)))
 
 
 def divides_by(weight: Ratio, block: Block) -> bool:
@@ -61,16 +78,15 @@ def integrate(weight: Weight, block: Block) -> Weight:
         )
     span = spans(weight.blocks)[block]
     lo, hi = span.start, span.stop
-    degrees = weight.num.degrees()
-    tables = [risings(a, int(degrees[i])) for a, i in zip(block.base, span, strict=True)]
-    whole = risings(sum(block.base), int(weight.num.total_degree()))
+    monomials = [tuple(map(int, powers)) for powers in weight.num.monoms()]
+    inner = {powers[lo:hi] for powers in monomials}
+    tables = list(map(_risings_at, block.base, zip(*inner, strict=True)))
+    whole = _risings_at(sum(block.base), map(sum, inner))
+    moments = {ks: math.prod(map(getitem, tables, ks)) / whole[sum(ks)] for ks in inner}
     sums: dict[tuple[int, ...], Any] = {}
-    for powers, c in zip(weight.num.monoms(), weight.num.coeffs(), strict=True):
-        inner = powers[lo:hi]
-        for table, k in zip(tables, inner, strict=True):
-            c *= table[k]
+    for powers, c in zip(monomials, weight.num.coeffs(), strict=True):
         key = powers[:lo] + powers[hi:]
-        sums[key] = sums.get(key, 0) + c / whole[sum(inner)]
+        sums[key] = sums.get(key, 0) + c * moments[powers[lo:hi]]
     rest = tuple(other for other in weight.blocks if other != block)
     if not rest:
         return from_fmpq(sums[()])

@@ -10,10 +10,11 @@ from typing import Any
 from catprob import _limits
 from catprob.errors import UndecidableError
 from catprob.values.dist import Simplex, point_at
+from catprob.values.fin import Fin
 from catprob.values.ket_printer import shorten
 from catprob.values.multiset import Multiset, Multisets, multichoose
 from catprob.values.ratio import INPUT, Block
-from catprob.values.spaces import Fin, Interval, Product, Space, beside
+from catprob.values.spaces import Interval, Product, Space, beside
 
 Maker = Callable[[], Any]
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from catprob.values.fin import Fin
 from catprob.values.ratio import Ratio
-from catprob.values.spaces import Fin, Interval, Space, beside
+from catprob.values.spaces import Interval, Space, beside
 from catprob.values.weights import Unknown
 
 

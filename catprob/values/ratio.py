@@ -261,7 +261,8 @@ class Ratio:
                         _dense_size(degrees, poly.total_degree() * exponent),
                         _limits.comb(exponent + len(poly) - 1, exponent),
                     )
-                    height = max(c.height_bits() for c in poly.coeffs()) + len(poly).bit_length()
+                    height = max(c.height_bits() for c in poly.coeffs()) - 1
+                    height += (len(poly) - 1).bit_length()
                     _limits.require_table(size, "a power of a polynomial", exponent * height)
         den = None if self.den is None else self.den**exponent
         return make(self.blocks, self.num**exponent, den)

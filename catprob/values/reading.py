@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 from catprob.errors import SpaceError, WeightError
+from catprob.values.fin import Fin, find_written
 from catprob.values.inference import infer
 from catprob.values.ket_parser import Kets, parse_kets
 from catprob.values.ket_printer import brief
-from catprob.values.spaces import Fin, Product, Space, as_space, find_written
+from catprob.values.spaces import Product, Space, as_space
 
 
 def resolve(label: Any, space: Space | None) -> Any:
@@ -77,7 +79,7 @@ def is_literal(key: Any) -> bool:
         return all(map(is_literal, key))
     if hasattr(key, "_entries"):
         return bool(key._literal())
-    return key is None or type(key) in (int, str, bool)
+    return key is None or type(key) in (int, str, bool, float, Fraction)
 
 
 def text_literal(text: str) -> str:

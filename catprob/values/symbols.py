@@ -116,6 +116,7 @@ def is_zero(weight: Weight) -> bool:
     if not isinstance(weight, Ratio) or not is_opaque(weight):
         return False
     import sympy
+    from sympy.core.assumptions import check_assumptions
 
     expr = sympy.expand(sympy.numer(to_sympy(weight.canonical())))
     if expr == 0:
@@ -124,7 +125,7 @@ def is_zero(weight: Weight) -> bool:
     blocks = [Block(PARAMETER, sympy.srepr(symbol)) for symbol in symbols]
     for images in trial_points(blocks, 6 if symbols else 1):
         values = {s: to_sympy(images[b][0]) for s, b in zip(symbols, blocks, strict=True)}
-        if all(sympy.core.assumptions.check_assumptions(v, s) for s, v in values.items()):
+        if all(check_assumptions(v, s) for s, v in values.items()):
             number = expr.subs(values)
             if number.is_positive or number.is_negative:
                 return False
