@@ -182,7 +182,7 @@ def test_diagrams_imply_the_structure():
 
 
 def test_diagrams_refuse_to_compute_with_wires():
-    for body in (lambda x: x if x else x, lambda x: x == 1, lambda x: x + x, lambda x: NOISY(x, x)):
+    for body in (lambda x: x or 0, lambda x: x == 1, lambda x: x + x, lambda x: NOISY(x, x)):
         with pytest.raises(SpaceError):
             diagram(body)
     with pytest.raises(SpaceError, match="dom="):

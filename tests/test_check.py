@@ -97,6 +97,7 @@ def swallowing(w):
         lambda w: {0: 1} if w.total_variation(HALF) == 0 else w,
         lambda w: {0: 1} if w.matrix()[0] == 0 else w,
         lambda w: {0: 1} if check(w, HALF) else w,
+        lambda w: {0: 1} if is_deterministic(w) else w,
         lambda w: {0: math.sqrt(w[0]) ** 2, 1: w[1]},
         lambda w: {0: sympy.sqrt(w[0]) ** 2, 1: w[1]},
         functools.cache(lambda w: w),
@@ -115,6 +116,7 @@ def test_reading_the_support_brings_in_the_faces():
     sneaky = on_points(lambda w: {0: 1} if len(w.support) == 1 else w)
     assert check(sneaky, sam).counterexample.input == Dist({1: 1})
     assert check(sneaky, sam, on=D(B).full)
+    assert not check(on_points(lambda w: w if w in D(B).full else {0: 1}), sam)
 
 
 def test_arithmetic_on_a_generic_point_is_free():

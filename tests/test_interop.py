@@ -17,7 +17,7 @@ def test_round_trip_through_discopy(seed):
     channel = Network(random.Random(seed), inputs=seed % 3, outputs=seed % 4).channel
     drawn = channel.to_discopy()
     assert isinstance(drawn, markov.Diagram)
-    rebuilt = markov.Diagram.id(drawn.dom).then(*(layer for layer in drawn))  # checks the types
+    rebuilt = markov.Diagram(drawn.inside, drawn.dom, drawn.cod)  # checks the types
     assert from_discopy(rebuilt, {"Fin(2)": B}) == channel
 
 

@@ -87,7 +87,7 @@ def test_shipped_monads_check_their_values():
         (G, []),
         (SG, ["positivity"]),
         (NonEmptyPowerset(), []),
-        (Subdistribution(), ["affineness", "positivity"]),
+        (Subdistribution(), ["affineness"]),
         (Writer(), ["commutativity", "affineness"]),
     ],
     ids=str,

@@ -35,7 +35,8 @@ def test_equations_become_tests_with_readable_ids(pytester):
     pytester.makepyfile(
         f"""{HEADER}
 test_laws = equation_tests([(Equation(lhs, rhs, name="delete first"), [M[3](Fin(2)), urns])])
-test_non_laws = equation_tests([Equation(lhs, rhs).on(urns), (Equation(idn, idn), urns)], holds=False)
+non_laws = [Equation(lhs, rhs).on(urns), (Equation(idn, idn), urns)]
+test_non_laws = equation_tests(non_laws, holds=False)
 """
     )
     result = pytester.runpytest_subprocess("-v")

@@ -54,7 +54,11 @@ def test_reasoning_on_the_simplex():
     assert joint.marginal(0) == Dir(urn(2, 1)) and joint.marginal(1) == pol[2](urn(2, 1))
     assert joint.disintegrate(given=0) == mn[2]
     assert joint.disintegrate(given=1)(urn(0, 2)) == Dir(urn(2, 3))
-    assert sam.on(D(B)).pull({0: 1}) == Predicate(lambda w: 1 - w[1]) != Predicate(lambda w: w[1])
+    assert (
+        sam.on(D(B)).pull({0: 1})
+        == Predicate(lambda w: 1 - w[1], over=D(B))
+        != Predicate(lambda w: w[1])
+    )
     with pytest.raises(ZeroEvidenceError):
         flat.update({HALF: 1})
 

@@ -23,7 +23,7 @@ def test_order_of_labels_is_for_display_only():
     assert Fin([0, 1, 2]) == X == Fin(np.int64(3)) == Fin(np.arange(3))
 
 
-@pytest.mark.parametrize(("n", "size"), itertools.product(range(5), range(5)))
+@pytest.mark.parametrize(("n", "size"), list(itertools.product(range(5), range(5))))
 def test_multisets_are_listed_once_each(n, size):
     space = M[size](Fin(n))
     expected = {Multiset(xs) for xs in itertools.combinations_with_replacement(range(n), size)}

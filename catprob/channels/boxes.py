@@ -19,7 +19,7 @@ from catprob.values.inference import home, infer
 from catprob.values.ket_printer import brief, shorten, show
 from catprob.values.measure import Measure
 from catprob.values.multiset import Multisets
-from catprob.values.ratio import Weight
+from catprob.values.ratio import Weight, replay
 from catprob.values.spaces import RUN, WIRE, Hole, I, Space
 from catprob.values.state import State
 from catprob.values.substitution import Assignment, substitute_state, substitute_symbols
@@ -135,11 +135,13 @@ class StateBox(Box):
         self.gives_laws = isinstance(state, Measure) and state._law is not None
 
     def run(self, args: Args, cod: Space) -> Any:
+        replay(self.state._assumed)
         if isinstance(self.state, Measure) and self.state._law:
             return self.state._law.over(cod)
         return self.state._over(cod)._table
 
     def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        replay(self.state._assumed)
         return self.state._table.get(outcome)
 
     def substitute(self, values: Assignment) -> Box:

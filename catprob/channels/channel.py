@@ -150,7 +150,7 @@ class Channel:
         """The channel with its domain fixed. For `idn`, `copy` and `discard`, of any width."""
         term, space = self._term, as_space(space, "the domain")
         bare = isinstance(term, Graph) and term.label.form in ("idn", "copy", "discard")
-        if isinstance(term, Graph) and bare and term.dom is WIRE:
+        if isinstance(term, Graph) and bare and term.dom is WIRE and space is not WIRE:
             return of_term(typing.structural(term.label.form, space))
         try:
             return of_term(typing.refine(term, space))

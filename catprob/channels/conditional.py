@@ -22,9 +22,9 @@ from catprob.values.ratio import (
     Block,
     Ledger,
     Weight,
-    assume_nonzero,
     inverse,
     recording,
+    replay,
     substitute,
     total,
 )
@@ -111,8 +111,7 @@ class Conditional(Box):
         """The weights of the rest jointly with the observation; densities, if that has points."""
         if self.signed and self.whole is None and not self.dom._continuous:
             rows, assumed = self.survey
-            for denominator in assumed.nonzero.values():
-                assume_nonzero(denominator.blocks, denominator.num)
+            replay(assumed)
             return Table.of(rows.get(args, []))
         wires = self.dom.wires
         seen = {

@@ -25,7 +25,7 @@ def spread(term: Term, args: Sequence[Any]) -> Args:
     if len(args) != count and not any(map(is_run, term.dom.wires)):
         raise SpaceError(
             f"{shorten(text(term))} has {count} input wires, {shorten(repr(term.dom))}, but got "
-            f"{len(args)} arguments: give one argument a wire"
+            f"{len(args)} arguments: give one argument a wire{habit(term)}"
         )
     return tuple(args)
 

@@ -20,7 +20,7 @@ from catprob.monads.probability import D, Probability
 from catprob.values.ket_printer import shorten
 from catprob.values.measure import Measure
 from catprob.values.probing import watching
-from catprob.values.ratio import Weight
+from catprob.values.ratio import Weight, recording
 from catprob.values.spaces import I, Space
 from catprob.values.table import Table
 
@@ -83,13 +83,15 @@ class Program:
 
     def at(self, args: Args) -> Any:
         """The monadic value at one input."""
-        with evaluating():
+        with evaluating(), recording() as book:
             if not isinstance(self.monad, Probability):
                 return run_in_order(self.wiring, self.monad, args, self.cod)
             if self.single:  # its row is the answer, and stays as lazy as the box made it
                 node = self.wiring.nodes[0]
-                return self._state(run_box(node.term, tuple(args[wire] for wire in node.ins)))
-            return self._state(unwrap(self._tables([args])[0]))
+                row = run_box(node.term, tuple(args[wire] for wire in node.ins))
+            else:
+                row = unwrap(self._tables([args])[0])
+            return self._state(row)._resting_on(book)
 
     def at_each(self, inputs: Sequence[Args]) -> Iterator[Any]:
         """The values at distinct inputs, computed together. Errors are raised in their turn."""

@@ -13,7 +13,6 @@ from catprob.channels.channel import Channel, of_term
 from catprob.channels.fitting import fit_state
 from catprob.channels.operators import as_channel
 from catprob.channels.program import evaluating
-from catprob.channels.terms import Term
 from catprob.equations.judging import Finding, Judge
 from catprob.equations.running import run
 from catprob.equations.sides import On, Side, domains, require_typed, unify
@@ -25,7 +24,7 @@ from catprob.values.generic import substitute_in
 from catprob.values.ket_printer import ascii_text, brief, shorten
 from catprob.values.normal_form import bound_in
 from catprob.values.ratio import FREE, Block
-from catprob.values.spaces import Space
+from catprob.values.spaces import WIRE, Space
 from catprob.values.state import State
 
 if TYPE_CHECKING:
@@ -75,10 +74,9 @@ def _typed(
     sides: Sequence[Side], on: Space | None, prior: State | None
 ) -> tuple[Judge, State | None]:
     if prior is not None:
-        terms: list[Term] = unify(sides, on)[0]
-        lead = of_term(terms[0])
-        bare = not terms[0].dom._known and len(prior.space.wires) != len(terms[0].dom.wires)
-        term, prior = fit_state(lead.on(prior.space)._term if bare else terms[0], prior)
+        lead = of_term(unify(sides, on)[0][0])
+        bare = lead._term.dom is WIRE and len(prior.space.wires) != 1
+        term, prior = fit_state((lead.on(prior.space) if bare else lead)._term, prior)
         on = term.dom
     terms, monad = unify(sides, on)
     require_typed(terms)
@@ -96,9 +94,10 @@ def _check_chain(
         shown = sides[finding.step : finding.step + 2] if finding.counterexample else sides
         return " = ".join(map(side_text, shown))
 
+    spaces = domains(on)
     with evaluating():
         prior = None if almost_surely is None else as_state(almost_surely)
-        tasks = [_typed(sides, space, prior) for space in domains(on)]
+        tasks = [_typed(sides, space, prior) for space in spaces]
         for judge, _ in tasks if prior is None and len(tasks) > 1 else ():
             cover(judge.dom)  # a domain that cannot be covered is refused before any work
         verdicts = []

@@ -15,7 +15,6 @@ import attrs
 
 from catprob.channels.channel import Channel
 from catprob.channels.sequential import run_in_order
-from catprob.channels.structure import copy, discard, idn, pair, swap
 from catprob.channels.wiring import flatten
 from catprob.equations.judging import same_value
 from catprob.equations.verdict import Counterexample, Verdict
@@ -23,7 +22,7 @@ from catprob.errors import DomainError, SpaceError
 from catprob.monads.monad import Monad
 from catprob.values.fin import Fin
 from catprob.values.ket_printer import brief
-from catprob.values.spaces import I, Space
+from catprob.values.spaces import I, Space, as_space
 
 _MOST_MAPS = 16
 _TWO = Fin(2)
@@ -68,6 +67,8 @@ class _Bench:
     def __init__(self, monad: Monad, values: Iterable[Any] | None, over: Space) -> None:
         if not isinstance(monad, Monad):
             raise SpaceError(f"{brief(monad)} is no monad: give an instance of a Monad subclass")
+        if len(as_space(over, "over=").wires) != 1:
+            raise SpaceError(f"{over!r} is not one wire: give over=Fin(...)")
         self.monad, self.space = monad, over
         effects = [
             monad.coerce(m) for m in (monad.examples(list(over)) if values is None else values)
@@ -87,6 +88,15 @@ class _Bench:
                 tuple(self.values[(a + i * b) % choices] for i in range(size)) for a, b in pairs
             ]
         self.maps = [dict(zip(over, row, strict=True)) for row in rows]
+
+        # The structure is made of real boxes here, so that it too goes through unit and bind.
+        self.idn = self.box(lambda x: x, over, over)
+        self.copy = self.box(lambda x: (x, x), over, over * over)
+        self.discard = self.box(lambda _: (), over, I)
+        self.swap = self.box(lambda x, y: (y, x), over * over, over * over)
+
+    def box(self, fn: Callable[..., Any], dom: Space, cod: Space) -> Channel:
+        return Channel(lambda *args: self.monad.unit(fn(*args)), dom, cod, self.monad)
 
     def function(self, table: dict[Any, Any]) -> Callable[[Any], Any]:
         return lambda x: table[self.space._read(x)]
@@ -149,7 +159,9 @@ def monad_laws(monad: Monad, values: Sequence[Any] | None = None, over: Space = 
 def commutativity(monad: Monad, values: Sequence[Any] | None = None, over: Space = _TWO) -> Report:
     """Whether two effects may run in either order."""
     bench = _Bench(monad, values, over)
-    return bench.report({"commutativity": bench.on_states(2, lambda m, n: (swap @ (m * n), n * m))})
+    return bench.report(
+        {"commutativity": bench.on_states(2, lambda m, n: (bench.swap @ (m * n), n * m))}
+    )
 
 
 def affineness(monad: Monad, values: Sequence[Any] | None = None, over: Space = _TWO) -> Report:
@@ -159,13 +171,15 @@ def affineness(monad: Monad, values: Sequence[Any] | None = None, over: Space = 
     ['affineness']
     """
     bench = _Bench(monad, values, over)
-    return bench.report({"affineness": bench.on_states(1, lambda m: (discard @ m, idn.on(I)))})
+    return bench.report({"affineness": bench.on_states(1, lambda m: (bench.discard @ m, m**0))})
 
 
 def comonoid_laws(monad: Monad, values: Sequence[Any] | None = None, over: Space = _TWO) -> Report:
     """That `copy` and `discard` are a commutative comonoid, compatible with the tensor."""
     bench = _Bench(monad, values, over)
+    idn, copy, discard, swap = bench.idn, bench.copy, bench.discard, bench.swap
     both = (idn * swap * idn) @ (copy * copy)
+    whole = bench.box(lambda x, y: (x, y, x, y), over**2, over**4)
     return bench.report(
         {
             "counit": bench.on_states(1, lambda m: ((discard * idn) @ copy @ m, m)),
@@ -173,9 +187,7 @@ def comonoid_laws(monad: Monad, values: Sequence[Any] | None = None, over: Space
                 1, lambda m: ((copy * idn) @ copy @ m, (idn * copy) @ copy @ m)
             ),
             "cocommutativity": bench.on_states(1, lambda m: (swap @ copy @ m, copy @ m)),
-            "copy of a tensor": bench.on_states(
-                2, lambda m, n: (copy.on(over * over) @ (m * n), both @ (m * n))
-            ),
+            "copy of a tensor": bench.on_states(2, lambda m, n: (whole @ (m * n), both @ (m * n))),
         }
     )
 
@@ -200,8 +212,12 @@ def positivity(monad: Monad, values: Sequence[Any] | None = None, over: Space = 
     def cases() -> Iterator[Case]:
         for value, table in itertools.product(bench.values, bench.maps):
             m, f = bench.state(value), Channel(bench.function(table), over, over, monad)
-            if same_value(bench.run(copy @ f @ m), bench.run((f @ m) ** 2)):
-                yield (value, table), bench.run(pair(idn, f) @ m), bench.run(m * (f @ m))
+            if same_value(bench.run(bench.copy @ f @ m), bench.run((f @ m) ** 2)):
+                yield (
+                    (value, table),
+                    bench.run((bench.idn * f) @ bench.copy @ m),
+                    bench.run(m * (f @ m)),
+                )
 
     return bench.report({"positivity": cases()})
 

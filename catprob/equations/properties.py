@@ -40,7 +40,7 @@ def _on_each(subject: Side, on: On, claim: str, test: Callable[[Channel], Verdic
         verdicts.append(test(of_term(terms[0])))
         if verdicts[-1].counterexample is not None:
             break
-    return attrs.evolve(combined(verdicts), claim=f"{side_text(subject)} {claim}")
+    return attrs.evolve(combined(verdicts), claim=f"{claim} {side_text(subject)}")
 
 
 def _weighted(channel: Channel) -> Channel:
@@ -65,7 +65,7 @@ def is_deterministic(subject: Side, on: On = None) -> Verdict:
     def test(c: Channel) -> Verdict:
         return Equation(copy.on(c.cod) @ c, pair(c, c)).check()
 
-    return _on_each(subject, on, "is deterministic", test)
+    return _on_each(subject, on, "determinism of", test)
 
 
 def is_exchangeable(subject: Side, on: On = None) -> Verdict:
@@ -83,7 +83,7 @@ def is_exchangeable(subject: Side, on: On = None) -> Verdict:
         swapped, rotated = wires[1::-1] + wires[2:], wires[1:] + wires[:1]
         return Equation(_outputs(c, swapped), c, _outputs(c, rotated)).check()
 
-    return _on_each(subject, on, "is exchangeable", test)
+    return _on_each(subject, on, "exchangeability of", test)
 
 
 class _Factorised(Box):
@@ -123,8 +123,8 @@ def is_independent(
         ordered = _outputs(_weighted(c), known + first + second)
         return Equation(ordered, of_box(_Factorised(ordered, len(known), len(first)))).check()
 
-    claim = f"has wires {groups[1]} independent of {groups[2]}"
-    return _on_each(subject, on, claim + f" given {groups[0]}" * bool(groups[0]), test)
+    claim = f"independence of wires {groups[1]} and {groups[2]}"
+    return _on_each(subject, on, claim + f" given {groups[0]}" * bool(groups[0]) + " in", test)
 
 
 class _SignJudge(Judge):
@@ -169,4 +169,4 @@ def is_nonnegative(subject: Side, on: On = None) -> Verdict:
     def test(c: Channel) -> Verdict:
         return decide(_SignJudge([c._term], _weighted(c).monad), lambda _: "")
 
-    return _on_each(subject, on, "is nonnegative", test)
+    return _on_each(subject, on, "nonnegativity of", test)

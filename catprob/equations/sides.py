@@ -18,7 +18,8 @@ from catprob.monads.monad import Monad
 from catprob.monads.probability import D
 from catprob.values.inference import union
 from catprob.values.ket_printer import shorten
-from catprob.values.spaces import RUN, Space, as_space
+from catprob.values.probing import probing, refuse
+from catprob.values.spaces import RUN, WIRE, Hole, Space, as_space
 from catprob.values.state import State
 
 Side = Channel | State
@@ -26,6 +27,8 @@ On = Space | Iterable[Space] | None
 
 
 def domains(on: On) -> list[Space | None]:
+    if probing():
+        refuse("runs a check")
     if on is None:
         return [None]
     several = isinstance(on, Iterable) and not isinstance(on, Space | str | State)
@@ -52,14 +55,14 @@ def _channels(sides: Sequence[Side]) -> list[Channel]:
 
 def _agree(channels: list[Channel]) -> list[Channel]:
     """Let each side learn from the others, until none learns more."""
+    shapes = [c._term.dom for c in channels if not isinstance(c._term.dom, Hole)]
+    channels = [c.on(shapes[0]) if shapes and c._term.dom is WIRE else c for c in channels]
     while True:
         before = [channel._term for channel in channels]
         for source in before:
             for i, channel in enumerate(channels):
-                term = channel.on(source.dom)._term if source.dom._known else channel._term
-                channels[i] = of_term(
-                    refine(term, source.dom, RUN if term.cod._known else source.cod)
-                )
+                cod = RUN if channel._term.cod._known else source.cod
+                channels[i] = of_term(refine(channel._term, source.dom, cod))
         if all(channel._term is term for channel, term in zip(channels, before, strict=True)):
             return channels
 
@@ -82,7 +85,7 @@ def unify(sides: Sequence[Side], on: Space | None) -> tuple[list[Term], Monad]:
     for channel in channels:
         monad = least_monad(monad, channel._term.monad)
     try:
-        channels = _agree(list(channels))
+        channels = _agree(channels)
         if any(channel._term.soft for channel in channels):
             channels = _agree([of_term(channel._finished()) for channel in channels])
         for channel in channels:

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from catprob.channels.shapes import widen
 from catprob.errors import DomainError, SpaceError, UndecidableError, WeightError
+from catprob.values.calculus import integrate_all
+from catprob.values.comparison import is_flat
 from catprob.values.dist import Simplex
 from catprob.values.ket_printer import brief, shorten
 from catprob.values.multiset import Multisets
+from catprob.values.normal_form import bound_in
 from catprob.values.positivity import nonnegative
 from catprob.values.ratio import BOUND, Ratio, Weight, settle
 from catprob.values.spaces import Space
 from catprob.values.state import State
 from catprob.values.symbols import Expr, to_sympy
+from catprob.values.table import Table
 from catprob.values.weights import Number, publish, to_weight
 
 Feature = Callable[[Any], Weight]
@@ -77,53 +83,70 @@ def covariance(state: State) -> Expr:
     return sympy.Matrix([[to_sympy(_covariance(state, f, g)) for g in features] for f in features])
 
 
-def _has_density(state: State) -> bool:
-    return any(block.kind == BOUND for block in state._mentioned())
+def _on_a_line(weight: Ratio) -> Expr:
+    """The integral of the absolute value on two colours, from root to root."""
+    import sympy
+
+    x = sympy.Symbol("x")
+    poly = sympy.Poly(to_sympy(weight.canonical(), {weight.blocks[0]: ["x", "y"]}), x)
+    roots = [root for root in poly.sqf_part().real_roots() if 0 < root < 1]
+    heights = [sympy.expand(poly.integrate().as_expr().subs(x, end)) for end in (0, *roots, 1)]
+    return sympy.expand(sum(abs(b - a) for a, b in itertools.pairwise(heights)))
 
 
-def _finite(state: State, what: str) -> dict[Any, Weight]:
-    if not isinstance(state, State):
-        raise SpaceError(f"{what} needs a state, not {brief(state)}: give a Dist")
-    if _has_density(state):
+def _absolute(space: Space, outcome: Any, weight: Weight) -> Any:
+    """The total absolute mass of one term."""
+    bound = bound_in(outcome)
+    if not bound:
+        return abs(to_sympy(weight)) if isinstance(weight, Ratio) else abs(weight)
+    if is_flat(space._unpack(outcome)):
+        for sign in (1, -1):
+            if nonnegative(weight * sign) is True:
+                return publish(integrate_all(weight * sign, bound))
+        if (
+            isinstance(weight, Ratio)
+            and weight.den is None
+            and [b.base for b in weight.blocks] == [(1, 1)]
+        ):
+            return _on_a_line(weight)
+    raise UndecidableError(
+        f"the density {brief(weight)} may change sign along a curve, so its absolute integral has "
+        "no exact value: merge to two colours with D.lift, or compare draws, as in mn[K] @ state"
+    )
+
+
+def _norm(space: Space, table: Table) -> Number:
+    norm = sum((_absolute(space, x, weight) for x, weight in table.items()), Fraction())
+    return publish(to_weight(norm)) if getattr(norm, "is_Rational", False) else norm
+
+
+def negativity(state: State) -> Number:
+    return (_norm(state.space, state._table) - 1) / 2 if state._signed else Fraction()
+
+
+def _on_one_space(a: State, b: State, what: str) -> tuple[State, State]:
+    if not isinstance(b, State):
+        raise SpaceError(f"{what} needs a state, not {brief(b)}: give a Dist")
+    for space in (a.space, b.space):
+        with suppress(SpaceError):
+            return a._over(space), b._over(space)
+    raise SpaceError(
+        f"{what} needs states on one space, not on {shorten(repr(a.space))} and "
+        f"{shorten(repr(b.space))}: give both the same over="
+    )
+
+
+def total_variation(a: State, b: State) -> Number:
+    a, b = _on_one_space(a, b, "the total variation")
+    return _norm(a.space, Table.of([*a._entries(), *((x, -w) for x, w in b._entries())])) / 2
+
+
+def _unsigned(state: State, what: str) -> None:
+    if any(block.kind == BOUND for block in state._mentioned()):
         raise UndecidableError(
             f"{what} of {shorten(repr(state))} is no integral of a polynomial: take it of "
             "draws from the measure, such as mn[K] @ state"
         )
-    return dict(state._entries())
-
-
-def _absolute_sum(weights: list[Weight]) -> Any:
-    terms: list[Any] = [to_sympy(w) if isinstance(w, Ratio) else w for w in weights]
-    return sum(map(abs, terms), Fraction())
-
-
-def negativity(state: State) -> Number:
-    if not state._signed or (
-        _has_density(state) and all(nonnegative(w) is True for _, w in state._entries())
-    ):
-        return Fraction()
-    return (_absolute_sum(list(_finite(state, "the negativity").values())) - 1) / 2
-
-
-def _comparable(a: State, b: State, what: str) -> list[tuple[Weight, Weight]]:
-    """The two weights of each outcome, for states of which one fits the other's space."""
-    mine, theirs = _finite(a, what), _finite(b, what)
-    if not all(x in a.space for x in theirs) and not all(x in b.space for x in mine):
-        raise SpaceError(
-            f"{what} needs states on one space, not on {shorten(repr(a.space))} and "
-            f"{shorten(repr(b.space))}: give both the same over="
-        )
-    return [(mine.get(x, 0), theirs.get(x, 0)) for x in mine | theirs]
-
-
-def total_variation(a: State, b: State) -> Number:
-    if _has_density(a) and a == b:
-        return Fraction()
-    return _absolute_sum([settle(p - q) for p, q in _comparable(a, b, "the total variation")]) / 2
-
-
-def _unsigned(state: State, what: str) -> None:
-    _finite(state, what)
     symbolic = state._signed and not state._table.numeric
     if symbolic or state._table.negative():
         raise WeightError(
@@ -155,9 +178,10 @@ def entropy(state: State, base: Any) -> Expr:
 def kl_divergence(a: State, b: State, base: Any) -> Expr:
     import sympy
 
+    a, b = _on_one_space(a, b, "the KL divergence")
     for state in (a, b):
         _unsigned(state, "the KL divergence")
-    pairs = [(to_sympy(p), to_sympy(q)) for p, q in _comparable(a, b, "the KL divergence") if p]
+    pairs = [(to_sympy(p), to_sympy(b._table.get(x))) for x, p in a._entries()]
     if any(q == 0 for _, q in pairs):
         return sympy.oo
     return _in_base(sympy.Add(*(p * sympy.log(p / q) for p, q in pairs)), base)

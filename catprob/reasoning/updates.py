@@ -17,13 +17,15 @@ from catprob.values.measure import Measure, mass
 from catprob.values.normal_form import close
 from catprob.values.positivity import nonnegative
 from catprob.values.probing import watching
+from catprob.values.ratio import recording, replay
 from catprob.values.spaces import Space
 from catprob.values.state import State
 
 
 def update(state: State, predicate: Any) -> State:
-    terms, random = weighted(state, predicate)
-    with watching(None):
+    with watching(None), recording() as book:
+        replay(state._assumed)
+        terms, random = weighted(state, predicate)
         table = close(terms, random, state.space)
         if vanishes(evidence := mass(table)):
             raise ZeroEvidenceError(
@@ -34,7 +36,7 @@ def update(state: State, predicate: Any) -> State:
         signed = state._signed or table.negative() is not None
         if continuous and not signed:
             signed = any(nonnegative(weight) is not True for _, weight in table.items())
-        return probability_monad(signed, continuous)._state(state.space, table)
+        return probability_monad(signed, continuous)._state(state.space, table)._resting_on(book)
 
 
 def as_state(prior: State | Channel) -> State:

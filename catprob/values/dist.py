@@ -272,7 +272,7 @@ class Simplex(Space):
                 raise self._outside(value, "give a distribution, as in Dist('1/3|0> + 2/3|1>')")
             value = Dist._new(value.space, value._table)
         value = value._over(self.base)
-        if self.is_full and len(value._entries()) < self.base.size:
+        if self.is_full and len(value.items()) < self.base.size:
             raise NotFullError(
                 f"{brief(value)} is not in {shorten(repr(self))}: give weight to every colour"
             )

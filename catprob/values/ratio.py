@@ -74,13 +74,21 @@ ledger: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
 
 @contextmanager
 def recording() -> Iterator[Ledger]:
-    """Collect the assumptions made inside the block."""
+    """Collect the assumptions made inside the block. An enclosing block gets them too."""
     book = Ledger()
     token = ledger.set(book)
     try:
         yield book
     finally:
         ledger.reset(token)
+        replay(book)
+
+
+def replay(book: Ledger | None) -> None:
+    """Assume again what an earlier result rests on."""
+    if book is not None and (current := ledger.get()) is not None:
+        current.nonzero.update(book.nonzero)
+        current.interior |= book.interior
 
 
 def assume_nonzero(blocks: Blocks, poly: fmpq_mpoly | None) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self, overload
 from catprob import _above
 from catprob.values.calculus import integrate_all
 from catprob.values.generic import blocks_of, map_weights
-from catprob.values.ratio import Block, Ratio, Weight, settle, total
+from catprob.values.ratio import Block, Ledger, Ratio, Weight, settle, total
 from catprob.values.spaces import Space
 from catprob.values.symbols import Expr
 from catprob.values.table import Table
@@ -40,6 +40,14 @@ class State:
         def _with(self, space: Space, table: Table) -> Self:
             """The state of the same kind with another table."""
 
+    _assumed: Ledger | None = None
+    """What was divided by on the way to this state, though it may have cancelled since."""
+
+    def _resting_on(self, book: Ledger | None) -> Self:
+        if book is not None and book.nonzero:
+            vars(self)["_assumed"] = book
+        return self
+
     def _entries(self) -> list[tuple[Any, Weight]]:
         return self._table.items()
 
@@ -67,7 +75,9 @@ class State:
         if self.space._same(space):
             return self
         pairs = [(space._read(x), num) for x, num in self._table.numerators()]
-        return self._with(space, Table.of(pairs, self._table.den, space._order))
+        return self._with(space, Table.of(pairs, self._table.den, space._order))._resting_on(
+            self._assumed
+        )
 
     @overload
     def __mul__(self, other: _above.Channel) -> _above.Channel: ...

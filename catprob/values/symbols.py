@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 from catprob import _limits
 from catprob.errors import UndecidableError, WeightError
 from catprob.values.calculus import trial_points
+from catprob.values.probing import probing, refuse
 from catprob.values.ratio import (
     PARAMETER,
     Block,
@@ -81,6 +82,8 @@ def to_sympy(weight: Weight, names: Mapping[Block, Sequence[str]] | None = None)
 
     if not isinstance(weight, Ratio):
         return sympy.Rational(weight.numerator, weight.denominator)
+    if probing():
+        refuse("hands a weight to SymPy")
     variables = []
     for block in weight.blocks:
         if block.base:

@@ -1,0 +1,110 @@
+import ast
+import importlib
+import inspect
+import re
+
+import pytest
+from helpers import ROOT, python
+
+import catprob
+from catprob import _above, laws, strategies
+
+LAYERS = [
+    *("errors", "_lazy", "_limits", "_above", "values", "monads", "channels", "urns", "reasoning"),
+    *(
+        "equations",
+        "laws",
+        "strategies",
+        "render",
+        "interop",
+        "catalog",
+        "_api",
+        "__init__",
+        "__main__",
+    ),
+]
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0)
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            names = [(prefix + alias.name).split(".") for alias in node.names]
+            yield from (parts[1] for parts in names if parts[0] == "catprob")
+
+
+def test_each_folder_imports_only_earlier_ones():
+    for path in (ROOT / "catprob").rglob("*.py"):
+        layer = path.relative_to(ROOT / "catprob").parts[0].removesuffix(".py")
+        allowed = LAYERS if layer == "_above" else LAYERS[: LAYERS.index(layer) + 1]
+        assert set(imported_layers(path)) <= set(allowed), path
+
+
+def test_upward_calls_reach_what_the_type_checker_sees():
+    imports = [
+        n for n in ast.walk(ast.parse(inspect.getsource(_above))) if isinstance(n, ast.ImportFrom)
+    ]
+    declared = {
+        a.name: n.module for n in imports if n.module.startswith("catprob") for a in n.names
+    }
+    assert sorted(declared) == sorted(_above.__all__)
+    for name, module in declared.items():
+        assert getattr(_above, name) is getattr(importlib.import_module(module), name)
+
+
+@pytest.mark.parametrize("module", [catprob, laws, strategies], ids=lambda m: m.__name__)
+def test_every_public_name_has_a_docstring(module):
+    for name in module.__all__:
+        value = getattr(module, name)
+        assert value.__doc__, name
+        members = inspect.getmembers(value) if inspect.isclass(value) else []
+        for member, function in members:
+            function = getattr(function, "fget", function)
+            if member[0] != "_" and (getattr(function, "__module__", "") or "").startswith(
+                "catprob"
+            ):
+                inherited = (getattr(base, member, None) for base in value.__mro__)
+                assert any(m is not None and m.__doc__ for m in inherited), f"{name}.{member}"
+
+
+def test_errors_are_builtins_too():
+    for name in catprob.__all__:
+        if re.fullmatch(r"(?!CatProb)\w+Error", name):
+            bases = getattr(catprob, name).__bases__
+            assert bases[0] is catprob.CatProbError and bases[1].__module__ == "builtins"
+
+
+def test_heavy_libraries_load_on_first_use():
+    script = """
+import sys
+from catprob import *
+assert check(pair(idn, mn[2]) @ Dir, pair(idn, mn[2]) @ Dir, on=M[3](Fin(2)).full)
+print(shg[4](one(Fin(2))), Dir(one(Fin(2))), shg[4].to_svg())
+heavy = {"sympy", "numpy", "matplotlib", "discopy", "hypothesis", "pytest", "tqdm", "cloudpickle"}
+assert not heavy & set(sys.modules), heavy & set(sys.modules)
+"""
+    assert python("-c", script).stdout
+
+
+def test_a_users_script_passes_strict_mypy(tmp_path):
+    (tmp_path / "script.py").write_text("""
+from typing import Any, assert_type
+from catprob import *
+
+X = Fin(3)
+joint = (idn * mn[2]) @ copy @ Dir
+assert_type(joint, Channel)
+assert_type(flrn >> idn ** 1, Channel)
+assert_type(check(joint, pair(idn, mn[2]) @ Dir, on=[M[4](X).full, D(X) * X]), Verdict)
+state: Dist = mn[2] @ Dir(Multiset("1|0> + 1|1>"))
+noisy = Channel(lambda x: {x: 1}, X, X, monad=S).dagger(uf[X]) @ uniform(X)
+
+@diagram
+def named(urn: Any) -> Any:
+    return bshg[3, 4](urn)
+
+svg: str = Equation(named, M.lift(idn)).to_svg(direction="right")
+mn["two"]  # type: ignore[index]
+""")
+    assert "Success" in python("-m", "mypy", "--strict", "script.py", cwd=tmp_path).stdout
