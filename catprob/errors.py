@@ -7,7 +7,10 @@ from typing import Any
 
 
 class CatProbError(Exception):
-    """The base of every error that catprob raises."""
+    """The base of every error that catprob raises. Its message is ASCII, for any terminal."""
+
+    def __str__(self) -> str:
+        return super().__str__().encode("ascii", "backslashreplace").decode("ascii")
 
 
 class SpaceError(CatProbError, TypeError, ValueError):

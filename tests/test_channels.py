@@ -133,6 +133,8 @@ def test_other_faults_of_functions():
         Channel(lambda x: {0: 1 / x}, B, B)(0)
     with pytest.raises(SpaceError, match="one argument a wire"):
         NOISY(0, 1)
+    with pytest.raises(SpaceError, match="one argument a wire"):
+        Channel(lambda pair: {0: 1}, B * B, B)
     with pytest.raises(SpaceError, match="one row an input"):
         Channel.from_matrix([[1, 0]], B, B)
 

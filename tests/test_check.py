@@ -71,6 +71,14 @@ def test_different_types():
         Channel(lambda x: {5: 1}, B, B) == NOISY
 
 
+def test_a_discarded_box_must_still_be_a_channel():
+    with pytest.raises(WeightError):
+        check(discard @ Channel(lambda x: {x: 1 - x / 2}, B, B), discard)
+    with pytest.raises(DomainError, match="every colour"):
+        check(discard @ Dir, discard, on=M[2](B))
+    assert check(discard @ Dir, discard, on=M[2](B).full)
+
+
 def swallowing(w):
     with contextlib.suppress(Exception):
         if w[0] == 0:

@@ -124,7 +124,8 @@ def test_recolouring_points():
 
 
 def test_curved_images_are_refuted_by_moments_or_refused():
-    assert square @ Dir(urn(2, 1)) == square @ Dir(urn(2, 1))
+    flip = D.lift(Channel.deterministic(lambda x: 1 - x, B, B))
+    assert (square @ flip) @ Dir(urn(2, 1)) == square @ Dir(urn(1, 2))
     c = check(square @ Dir, Dir, on=M[2](B).full).counterexample
     assert (c.kind, c.lhs, c.rhs) == ("mean", F(1, 3), F(1, 2))
     with pytest.raises(UndecidableError):  # true: the square of a Beta(2, 1) point is uniform

@@ -52,6 +52,7 @@ def test_nesting_and_tuples():
         ("1/2/3|a>", "two slashes", 4),
         ("1/0|a>", "division by zero", 3),
         ("1|a", "expected >", 4),
+        ("1|$5>", "LaTeX or text", 4),
         ("1|>", "empty ket", 3),
         ("1/2|a> 1/2|b>", r"expected \+ or -", 8),
         ("1|'a>", "never closed", 3),

@@ -15,6 +15,7 @@ from catprob import *
 def test_three_ways_to_write_a_multiset():
     urns = [{"a": 2, "b": 1}, ["a", "b", "a"], "2|a> + 1|b>", Counter("aab")]
     assert len({Multiset(u) for u in urns}) == 1
+    assert hg[np.int64(1)](Counter("aab"))[Counter("a")] == F(2, 3)
     assert Multiset({np.int64(0): np.int32(2)}) == Multiset(np.array([0, 0])) == urn(2)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Callable, Hashable
 from typing import Any, Unpack, final, overload
@@ -41,7 +42,17 @@ def _function_box(fn: Any, dom: Any, cod: Any, monad: Any, name: str | None) -> 
         raise SpaceError(f"{brief(fn)} is not a function: for a table use Channel.from_matrix")
     own = getattr(fn, "__name__", "<lambda>")
     name = ("f" if own == "<lambda>" else own) if name is None else str(name)
-    return FunctionBox(fn, *_checked(dom, cod, monad), name)
+    dom, cod, monad = _checked(dom, cod, monad)
+    try:
+        inspect.signature(fn).bind(*dom.wires)
+    except TypeError as error:
+        raise SpaceError(
+            f"the function of {name} does not fit {shorten(repr(dom))} ({error}): "
+            "give it one argument a wire"
+        ) from None
+    except ValueError:
+        pass  # some builtins have no signature
+    return FunctionBox(fn, dom, cod, monad, name)
 
 
 @final

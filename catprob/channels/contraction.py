@@ -52,7 +52,7 @@ class _Network:
         self.readers.update(wiring.inputs + wiring.outputs)
         self.points: set[Block] = set()
         self.den = 1
-        self.impossible = False
+        self.impossible = self.failed = False
 
     def key(self, wires: Sequence[int], values: Iterable[Any]) -> Key | None:
         """Number the values on their wires."""
@@ -116,7 +116,7 @@ class _Network:
         except TooLargeError:
             raise
         except Exception as error:
-            table, failure = None, Undefined(error)
+            table, failure, self.failed = None, Undefined(error), True
         if table is None:
             return _Row([self.key(node.outs, [_FAILED] * len(node.outs))], [failure or 1])
         if leaf.cod._continuous and leaf.box.monad is not None:
@@ -162,6 +162,16 @@ class _Network:
                 self.take(host)
                 factor = join(host, factor, self.spent(host.wires + factor.wires))
         self.put(factor.without(self.spent(factor.wires)))
+
+    def forward(self, wiring: Wiring, inputs: Sequence[Args]) -> list[Key | None]:
+        """Add the inputs and then every box. It returns the keys of the inputs."""
+        starts = [self.key(wiring.inputs, args) for args in inputs]
+        start = Factor(wiring.inputs, {key: 1 for key in starts if key is not None})
+        self.put(start.without(self.constant(wiring.inputs)))
+        for node in wiring.nodes:
+            if not self.impossible:
+                self.add(node)
+        return starts
 
     def merge(self, factors: Iterable[Factor]) -> Factor:
         """Multiply stored factors, small ones first, summing out what only they hold."""
@@ -242,12 +252,7 @@ def contract(
     """
     outputs = wiring.outputs if outputs is None else outputs
     network = _Network(wiring, observed or {})
-    starts = [network.key(wiring.inputs, args) for args in inputs]
-    start = Factor(wiring.inputs, {key: 1 for key in starts if key is not None})
-    network.put(start.without(network.constant(wiring.inputs)))
-    for node in wiring.nodes:
-        if not network.impossible:
-            network.add(node)
+    starts = network.forward(wiring, inputs)
     if network.impossible:
         return [Table(ListedKeys([]), []) for _ in inputs]
     result = network.eliminate(outputs)
@@ -258,3 +263,10 @@ def contract(
     )
     groups = padded.grouped(ins, outs)
     return [network.table(outputs, groups.get(key, []), cod, lead) for key in starts]  # type: ignore[arg-type]
+
+
+def may_fail(wiring: Wiring, inputs: Sequence[Args]) -> bool:
+    """Whether some box raises an error at a value that looks reachable. Nothing is contracted."""
+    network = _Network(wiring, {})
+    network.forward(wiring, inputs)
+    return network.failed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,7 @@ from catprob.channels.typing import refine
 from catprob.errors import SpaceError
 from catprob.values.inference import infer_wire
 from catprob.values.ket_printer import brief, shorten
+from catprob.values.multiset import Multiset
 from catprob.values.spaces import Space, beside
 from catprob.values.state import State
 
@@ -27,7 +29,7 @@ def spread(term: Term, args: Sequence[Any]) -> Args:
             f"{shorten(text(term))} has {count} input wires, {shorten(repr(term.dom))}, but got "
             f"{len(args)} arguments: give one argument a wire{habit(term)}"
         )
-    return tuple(args)
+    return tuple([Multiset(arg) if isinstance(arg, Counter) else arg for arg in args])
 
 
 def _fit(mine: Space, theirs: Space) -> Space:

@@ -8,13 +8,13 @@ from typing import Any
 
 from catprob.channels.box import Args, Row
 from catprob.channels.chains import is_chain, multiply
-from catprob.channels.contraction import contract
+from catprob.channels.contraction import contract, may_fail
 from catprob.channels.rows import remembering, run_box
 from catprob.channels.sequential import run_in_order
 from catprob.channels.terms import Leaf, Term, bottom_up, text
 from catprob.channels.tracing import tracing
 from catprob.channels.wiring import depth_first, flatten, fused, pruned
-from catprob.errors import SpaceError
+from catprob.errors import DomainError, SpaceError, TooLargeError, WeightError
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D, Probability
 from catprob.values.ket_printer import shorten
@@ -56,9 +56,9 @@ class Program:
             raise generic_error(term)
         self.monad = monad or term.monad or D
         self.dom, self.cod = term.dom, term.cod._unrestricted()
-        self.wiring = flatten(term)
-        if self.monad.affine:
-            self.wiring = pruned(self.wiring)
+        self.whole = flatten(term)
+        self.wiring = pruned(self.whole) if self.monad.affine else self.whole
+        self.dropped = len(self.wiring.nodes) < len(self.whole.nodes)
         if isinstance(self.monad, Probability):
             self.wiring = fused(self.wiring)
         elif self.monad.commutative:
@@ -101,6 +101,19 @@ class Program:
                 tables = self._tables(inputs)
         for args, table in zip(inputs, tables, strict=True):
             yield self._state(table) if isinstance(table, Table) else self.at(args)
+
+    def audit(self, inputs: Sequence[Args]) -> None:
+        """Raise what a dropped box would have: it could be dropped only if it is a channel there.
+
+        So `discard @ f = discard` is not proved of an `f` whose weights do not sum to 1.
+        """
+        if not self.dropped or not isinstance(self.monad, Probability):
+            return
+        with evaluating(), suppress(TooLargeError):
+            wiring = fused(self.whole)
+            for result in contract(wiring, inputs, self.cod) if may_fail(wiring, inputs) else ():
+                if isinstance(result, DomainError | SpaceError | WeightError):
+                    raise result
 
     def given(
         self, args: Args, seen: dict[int, Any], cod: Space, kept: Sequence[int], lead: int = 0

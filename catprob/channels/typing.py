@@ -7,6 +7,7 @@ box takes linear time, whichever end it grows from.
 from __future__ import annotations
 
 import heapq
+import operator
 from collections.abc import Generator, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -77,6 +78,8 @@ def _refine(
             touching.setdefault(bus, []).append(i)
     soft = iter(range(len(steps)) if finish else ())
     current = None
+    last: tuple[Any, ...] = (None,)
+    inner: Term = term
     while True:
         for i in (i for bus in changed for i in touching.get(bus, ())):
             if i not in queued and i != current:
@@ -97,7 +100,9 @@ def _refine(
         queued.discard(current)
         step = steps[current]
         ends = [beside([buses[bus] for bus in side]) for side in (step.ins, step.outs)]
-        inner = yield _refine(step.term, ends[0], ends[1], last_resort)
+        asked = step.term, ends[0], ends[1], last_resort
+        if not all(map(operator.is_, asked, last)):  # a power asks the same many times
+            last, inner = asked, (yield _refine(*asked))
         steps[current] = step._replace(term=inner)
         changed = learn(buses, step.ins, inner.dom) + learn(buses, step.outs, inner.cod)
         if len(set(step.ins)) < len(step.ins):

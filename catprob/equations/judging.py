@@ -158,6 +158,8 @@ class Judge:
                     return Finding(count, found[1], found[0])
                 if isinstance(self.monad, Probability):
                     entries += len(values[0]._table.nums)
+            for program in self.programs:
+                program.audit(inputs)
             assumed = tuple(sorted(set(_assumptions(book, inputs)), key=str))
             return Finding(len(inputs), None, 0, assumed, book.interior, entries)
 

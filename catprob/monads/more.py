@@ -1,4 +1,4 @@
-"""Two further monads. They use only what users have: the public interface of `Monad`."""
+"""Two further monads, on the public interface of `Monad`: no evaluator knows of them."""
 
 from __future__ import annotations
 

@@ -18,6 +18,7 @@ from catprob.values.polynomial import Polynomial
 from catprob.values.ratio import BOUND
 from catprob.values.spaces import Interval, Space
 from catprob.values.state import State
+from catprob.values.weights import publish
 
 _POSITIVE, _NEGATIVE = "#2166ac", "#b2182b"
 _MOST_TICKS, _ZEROS_SHOWN, _CURVE_STEPS, _TRIANGLE_STEPS = 30, 60, 200, 48
@@ -28,7 +29,7 @@ def _name(label: Any) -> str:
 
 
 def _bars(ax: Any, state: State) -> None:
-    space, weights = state.space, dict(state._entries())
+    space, weights = state.space, {x: publish(w) for x, w in state._entries()}
     outcomes = list(space if space.finite and space.size <= _ZEROS_SHOWN else weights)
     heights = [float(weights.get(x, 0)) for x in outcomes]
     bars = ax.bar(

@@ -15,6 +15,7 @@ from catprob.values.dist import Dist, Simplex
 from catprob.values.ket_printer import brief, shorten
 from catprob.values.multiset import Multiset, Multisets
 from catprob.values.spaces import Space
+from catprob.values.substitution import Assignment
 from catprob.values.table import Table
 
 
@@ -54,6 +55,9 @@ class Lifted(Box):
         if self.functor == "D":
             return Dist._new(base, Table.of(pairs, order=base._order))
         return Multiset._of(base, pairs)
+
+    def substitute(self, values: Assignment) -> Box:
+        return Lifted(self.functor, self.f.subs(values), balls(self.dom))
 
     def text(self) -> str:
         return f"{self.functor}.lift({shorten(str(self.f))})"

@@ -21,13 +21,14 @@ from catprob.values.ket_printer import (
     shorten,
     weight_text,
 )
+from catprob.values.multiset import Multiset
 from catprob.values.probing import probing, refuse, watching
 from catprob.values.ratio import Block, Ratio, Weight, assume_nonzero, ledger
 from catprob.values.reading import is_literal, over_clause, read_entries, text_literal
 from catprob.values.spaces import Space, nest
 from catprob.values.state import State
 from catprob.values.symbols import Expr, is_zero, to_sympy
-from catprob.values.table import Table
+from catprob.values.table import Table, quotient
 from catprob.values.weights import Number, publish, to_weight
 
 
@@ -111,9 +112,13 @@ class Discrete(State):
         return ket_text(entries, names)
 
     def __getitem__(self, outcome: Any) -> Number:
-        if self.space._continuous and probing():
-            self._guard_keys(outcome)
-        return publish(self._table.get(self.space._read(outcome)))
+        table = self._table
+        if self.space._continuous:
+            if probing():
+                self._guard_keys(outcome)
+        elif type(outcome) is Multiset and (at := table.keys.position(outcome)) is not None:
+            return publish(quotient(table.nums[at], table.den))  # a key needs no test of its space
+        return publish(table.get(self.space._read(outcome)))
 
     def __call__(self, *outcome: Any) -> Number:
         return self[outcome[0] if len(outcome) == 1 else outcome]

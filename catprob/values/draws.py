@@ -125,8 +125,9 @@ class Draws(Keys):
         return {counts: i for i, counts in enumerate(self.counts)}
 
     def position(self, key: Any) -> int | None:
-        counts = key._dense(self.labels)
-        return self._positions.get(counts) if key.size == self.balls else None
+        if sum(key._counts) != self.balls:
+            return None
+        return self._positions.get(key._dense(self.labels))
 
     def __iter__(self) -> Iterator[Multiset]:
         space, labels = self.space, self.labels

@@ -21,7 +21,8 @@ def _label_print(label: Any) -> Hashable:
     if isinstance(label, tuple):
         return type(label), tuple(map(_label_print, label))
     space = getattr(label, "space", None)
-    return type(label), label, space._fingerprint if isinstance(space, Space) else None
+    kind: type = type(label)
+    return kind, label, space._fingerprint if isinstance(space, Space) else None
 
 
 def _plain(label: Any, depth: int = 1) -> Any:

@@ -160,7 +160,10 @@ class _Parser:
         if start == self.at:
             raise self.fail("expected a label and then >")
         written = self.tokens[start : self.at]
-        return _bare_label("".join(" " * t.spaced + t.text for t in written).strip())
+        for token in (*written, self.next):
+            if set(token.blank) & set("$~&"):
+                raise self.fail("$, ~ and & may be LaTeX or text: put the label in quotes", token)
+        return _bare_label("".join(" " * bool(t.blank) + t.text for t in written).strip())
 
     def bracketed(self, opener: str) -> Any:
         if opener == "(":
@@ -214,7 +217,7 @@ class _Parser:
     def atom(self) -> Weight:
         token = self.next
         if self.take("number"):
-            if self.next.kind == "fraction" and not self.next.spaced and token.text.isdigit():
+            if self.next.kind == "fraction" and not self.next.blank and token.text.isdigit():
                 return _decimal(token.text) + self.atom()
             return _decimal(token.text)
         if self.take("fraction"):

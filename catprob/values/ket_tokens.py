@@ -16,7 +16,7 @@ class Token(NamedTuple):
     kind: str
     text: str
     at: int
-    spaced: bool
+    blank: str  # what was skipped before it
 
 
 _LOOKALIKES = {
@@ -130,8 +130,8 @@ def tokens(text: str) -> Iterator[Token]:
         blank = _BLANK.match(text, at)
         at = blank.end() if blank else at
         if at == len(text):
-            yield Token("end", "", at, True)
+            yield Token("end", "", at, "")
             return
         kind, content, end = _token(text, at, "" if blank else kind)
-        yield Token(kind, content, at, blank is not None)
+        yield Token(kind, content, at, blank[0] if blank else "")
         at = end

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, final
 
@@ -327,6 +328,8 @@ class Multisets(Space):
 
     def _read(self, value: Any) -> Any:
         if not isinstance(value, Multiset):
+            if isinstance(value, Counter):
+                return self._read(Multiset(value))
             raise self._outside(value, "give a multiset, as in Multiset('2|0> + 1|1>')")
         if self.balls is not None and sum(value._counts) != self.balls:
             raise self._outside(value, f"it has {value.size} balls, not {self.balls}")

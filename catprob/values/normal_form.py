@@ -78,6 +78,17 @@ def _split(block: Block, points: Sequence[list[Weight]]) -> list[Weight] | None:
     return images
 
 
+def _by_corners(block: Block, points: Sequence[list[Weight]]) -> list[int]:
+    """An order for the colours of a point that no wire shows: by where its corners are sent."""
+    own = [w for point in points for w in point if isinstance(w, Ratio) and w.blocks == (block,)]
+
+    def image(corner: int) -> list[Any]:
+        at = {block: [int(i == corner) for i in range(block.size)]}
+        return [weight.substitute(at) for weight in own if weight.den is None]
+
+    return sorted(range(block.size), key=image, reverse=True)
+
+
 @attrs.frozen
 class _Plan:
     """How the terms with given symbolic wire values are brought to normal form."""
@@ -110,7 +121,8 @@ def _plan(values: tuple[Any, ...], random: set[Block], lead: int) -> _Plan:
             orders.setdefault(block, order)
     for point in points:
         for block in sorted(blocks_of(tuple(point)) & random):
-            orders.setdefault(block, list(range(block.size)))
+            if block not in orders:
+                orders[block] = _by_corners(block, points)
     names: dict[Block, list[Weight]] = {}
     factor: Weight = 1
     plain: dict[Weight, Weight] = {}

@@ -19,8 +19,6 @@ from catprob.values.symbols import from_sympy, is_sympy, power, to_sympy
 Number: TypeAlias = Any
 """A weight as users give or get it: a `Fraction`, or a SymPy expression when symbolic."""
 
-_MAX_DENOMINATOR = 10**6
-
 
 class _NumberTextError(WeightError, ParseError):
     """Text that was given as one weight is no number."""
@@ -32,8 +30,9 @@ def _from_float(value: Any) -> Weight:
     if not math.isfinite(value):
         raise WeightError(f"the weight {value} is not a finite number: give one that is")
     exact = Fraction(*value.as_integer_ratio())
-    # Many fractions round to a short float, so for those the simplest comes first.
-    bounds = [_MAX_DENOMINATOR] if isinstance(value, float) else [10**k for k in range(1, 7)]
+    # Several such fractions may round to a large or a short float; then a simple one is meant.
+    unique = isinstance(value, float) and abs(value) < 1000
+    bounds = [10**6] if unique else [10**k for k in range(7)]
     for bound in bounds:
         near = exact.limit_denominator(bound)
         if type(value)(near.numerator / near.denominator) == value:
