@@ -77,14 +77,16 @@ def _matrix(leaf: Leaf, source: Space, keys: Keys, used: Sequence[bool]) -> _Mat
 
 
 def _dense(states: Sequence[Table], matrix: _Matrix) -> list[Table]:
+    keys, columns, den = matrix
     if len(states) < _FLINT_STATES:
-        rows = [[sum(map(mul, s.nums, column)) for column in matrix.columns] for s in states]
-    else:
-        right = fmpz_mat([list(column) for column in matrix.columns]).transpose()
-        product = fmpz_mat([state.nums for state in states]) * right
-        rows = [list(map(int, row)) for row in product.tolist()]
+        return [
+            Table(keys, [sum(map(mul, s.nums, column)) for column in columns], s.den * den, True)
+            for s in states
+        ]
+    right = fmpz_mat([list(column) for column in columns]).transpose()
+    rows = (fmpz_mat([state.nums for state in states]) * right).tolist()
     pairs = zip(rows, states, strict=True)
-    return [Table(matrix.outcomes, nums, state.den * matrix.den) for nums, state in pairs]
+    return [Table(keys, list(map(int, row)), state.den * den, True) for row, state in pairs]
 
 
 def _sparse(states: Sequence[Table], leaf: Leaf, source: Space) -> list[Table]:
@@ -131,15 +133,17 @@ def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
     first = wiring.nodes[0]
     states = [row_at(first.term, tuple(args[wire] for wire in first.ins)) for args in inputs]
     matrices: dict[Hashable, _Matrix | None] = {}  # a long chain repeats its boxes
+    matrix: _Matrix | None = None
     for before, node in itertools.pairwise(wiring.nodes):
-        leaf, source, matrix = node.term, before.term.cod, None
-        if (keys := _shared_keys(states)) is not None:
+        leaf, source = node.term, before.term.cod
+        keys = matrix.outcomes if matrix else _shared_keys(states)
+        if keys is not None:
             used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
             step = leaf.key, keys, used
-            matrix = matrices.get(step) or _matrix(leaf, source, keys, used)
-            matrices = (
-                {step: matrix} if len(matrices) >= _MATRICES_KEPT else matrices | {step: matrix}
-            )
+            if (matrix := matrices.get(step)) is None:
+                if len(matrices) >= _MATRICES_KEPT:
+                    matrices.clear()
+                matrix = matrices[step] = _matrix(leaf, source, keys, used)
         states = _dense(states, matrix) if matrix else _sparse(states, leaf, source)
     same = wiring.nodes[-1].term.cod._unrestricted()._same(cod)
     return [

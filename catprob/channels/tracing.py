@@ -74,9 +74,9 @@ class Tracer:
         return self._place(leaf(PointBox(value)), [])
 
     def _place(self, term: Term, ins: list[int]) -> Sequence[int]:
-        given = beside([self.buses[bus] for bus in ins])
+        given = self.buses[ins[0]] if len(ins) == 1 else beside([self.buses[bus] for bus in ins])
         try:
-            if not (term.known and given._same(term.dom)):
+            if not (term.known and (given is term.dom or given._same(term.dom))):
                 term = refine(term, given)
                 learn(self.buses, ins, term.dom)
         except SpaceError as error:
@@ -85,8 +85,11 @@ class Tracer:
                 f"given {shorten(repr(given))} ({error}): pass one fitting wire an input"
             ) from None
         start = len(self.buses)
-        for wire in term.cod.wires:
-            self.buses += [wire] if wire._known or not is_run(wire) else [RUN] * width(wire)
+        if term.known:
+            self.buses += term.cod.wires
+        else:
+            for wire in term.cod.wires:
+                self.buses += [RUN] * width(wire) if is_run(wire) else [wire]
         outs = tuple(range(start, len(self.buses)))
         self.steps.append(Step(term, tuple(ins), outs))
         return outs

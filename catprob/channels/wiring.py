@@ -66,13 +66,19 @@ def flatten(root: Term, whole: Callable[[Graph], bool] = lambda _: False) -> Wir
     def walk(graph: Graph, ins: tuple[int, ...]) -> Generator[Any, Any, tuple[int, ...]]:
         carried = share_out(graph, graph.ins, ins)
         for term, in_buses, out_buses in graph.steps:
-            ins = tuple([wire for bus in in_buses for wire in carried[bus]])
+            if len(in_buses) == 1:
+                ins = carried[in_buses[0]]
+            else:
+                ins = tuple([wire for bus in in_buses for wire in carried[bus]])
             if isinstance(term, Leaf) or whole(term):
                 outs = new_wires(term.cod)
                 nodes.append(Node(term, ins, outs))
             else:
                 outs = yield walk(term, ins)
-            carried.update(share_out(graph, out_buses, outs))
+            if len(out_buses) == 1:
+                carried[out_buses[0]] = outs
+            else:
+                carried.update(share_out(graph, out_buses, outs))
         return tuple([wire for bus in graph.outs for wire in carried[bus]])
 
     inputs = new_wires(root.dom)

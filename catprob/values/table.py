@@ -75,8 +75,9 @@ class Table:
 
     __slots__ = ("den", "keys", "numeric", "nums")
 
-    def __init__(self, keys: Keys, nums: list[Any], den: int = 1) -> None:
-        self.numeric = all_ints(nums)
+    def __init__(self, keys: Keys, nums: list[Any], den: int = 1, ints: bool = False) -> None:
+        """`ints` promises that the numerators are integers, and saves looking."""
+        self.numeric = ints or all_ints(nums)
         if not self.numeric:
             nums, scale = common_denominator(nums)
             den *= scale
