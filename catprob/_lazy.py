@@ -1,7 +1,7 @@
 """`functools.cached_property` without the lock that it has in Python 3.11.
 
 That lock is shared by all instances. It slows every first access, and makes the threads of an
-executor wait for each other's evaluations.
+executor wait for each other's evaluations. Threads that race all get the first value stored.
 """
 
 from __future__ import annotations
@@ -17,8 +17,7 @@ else:
         def __get__(self, instance: Any, owner: type | None = None) -> Any:
             if instance is None:
                 return self
-            value = instance.__dict__[self.attrname] = self.func(instance)
-            return value
+            return instance.__dict__.setdefault(self.attrname, self.func(instance))
 
 
 __all__ = ["cached_property"]

@@ -108,3 +108,12 @@ svg: str = Equation(named, M.lift(idn)).to_svg(direction="right")
 mn["two"]  # type: ignore[index]
 """)
     assert "Success" in python("-m", "mypy", "--strict", "script.py", cwd=tmp_path).stdout
+
+
+def test_numbers_are_read_while_another_thread_is_importing_sympy():
+    script = (
+        "import sys, types; from catprob import *\n"
+        "sys.modules |= {name: types.ModuleType(name) for name in ('sympy', 'sympy.core.expr')}\n"
+        "print(Polynomial(lambda r: 6 * r[0] * r[1], Fin(2)).integral())"
+    )
+    assert python("-c", script).stdout == "1\n"

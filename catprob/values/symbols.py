@@ -28,8 +28,8 @@ Expr: TypeAlias = Any
 
 
 def is_sympy(value: object) -> bool:
-    sympy = sys.modules.get("sympy")
-    return sympy is not None and isinstance(value, sympy.Expr)
+    """It imports nothing, and another thread may be halfway through importing SymPy."""
+    return isinstance(value, getattr(sys.modules.get("sympy.core.expr"), "Expr", ()))
 
 
 def parameter(atom: Expr) -> Weight:
