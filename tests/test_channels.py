@@ -1,5 +1,6 @@
 import functools
 import pickle
+from copy import deepcopy
 from fractions import Fraction as F
 
 import multipledispatch
@@ -218,3 +219,19 @@ def test_discarded_boxes_do_not_run():
     box = Channel(lambda x: calls.append(x) or {0: 0.5, 1: 0.5}, B, B)
     assert ((idn * discard**99) @ box**100)(*[0] * 99, 1) == uniform(B)
     assert calls == [0]
+
+
+@pytest.mark.parametrize("clone", [deepcopy, lambda c: pickle.loads(pickle.dumps(c))])
+@pytest.mark.parametrize(
+    ("generic", "dom"),
+    [
+        *((c, B * X) for c in (idn, copy, discard, swap, copy**2)),
+        *((c, D(B * B)) for c in (sam, mn[2], dmn[1], iid[2], D.lift(swap))),
+        *((c, M[3](B).full) for c in (flrn, hg[1], pol[2], shg[4], DD, DA, Dir, DDir, arr[3])),
+        *((c, M[2](B) ** 2) for c in (add, mzip)),
+        (pml, M[2](D(B))),
+    ],
+    ids=str,
+)
+def test_a_copy_of_a_generic_channel_is_as_generic(generic, dom, clone):
+    assert check(clone(generic).on(dom), generic.on(dom))

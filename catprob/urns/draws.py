@@ -39,12 +39,12 @@ class Frequencies(Box):
 
     def __init__(self, name: str, dom: Space) -> None:
         self.name, self.latex, self.dom = name, rf"\mathit{{{name}}}", dom
-        self.takes_laws = dom is POINTS
+        self.takes_laws = isinstance(dom, Simplex)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         require_balls(self.name, balls(dom))
         base = meet(colours(dom), cod)
-        return Simplex(base) if self.dom is POINTS else Multisets(base), base
+        return Simplex(base) if self.takes_laws else Multisets(base), base
 
     def run(self, args: Args, cod: Space) -> Table:
         (value,) = args

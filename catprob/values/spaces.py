@@ -318,6 +318,10 @@ class Hole(Space):
     def __repr__(self) -> str:
         return "?" if self.width == 1 else f"? ** {number_text(self.width)}"
 
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """`WIRE` and `RUN` are known by identity, so a copy of one is itself."""
+        return "WIRE" if self is WIRE else "RUN" if self is RUN else (Hole, (self.run, self.width))
+
 
 WIRE: Space = Hole(run=False)
 RUN: Space = Hole(run=True)
