@@ -11,13 +11,15 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 
 from tqdm import tqdm
 
 from catprob.catalog import STATEMENTS, Bounds, Result, Statement, verify
+from catprob.catalog.runner import verify_parcel
+from catprob.equations.running import Parcel
 
 
 def _span(least: int, text: str) -> range:
@@ -60,18 +62,25 @@ def _parser() -> argparse.ArgumentParser:
 
 @contextmanager
 def _results(chosen: Sequence[Statement], bounds: Bounds, jobs: int) -> Iterator[Iterator[Result]]:
-    """The results in order. Threads keep the pool busy, since many checks have a single input."""
+    """The results in order. The processes share out the statements or, if few, their domains."""
     if jobs == 1:
         yield (verify(statement, bounds) for statement in chosen)
         return
     context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
+    others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=deaf)
-    threads = ThreadPoolExecutor(2 * jobs)
     try:
-        yield threads.map(partial(verify, bounds=bounds, executor=pool), chosen)
+        if len(chosen) < 2 * jobs:
+            yield (verify(statement, bounds, pool) for statement in chosen)
+        else:
+            tasks = [pool.submit(verify_parcel, Parcel(entry), bounds) for entry in chosen]
+            yield (task.result().content for task in tasks)
+    except BaseException:  # Ctrl-C does not wait for the work in hand
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -75,7 +75,8 @@ def test_bad_arguments(args):
         main(args)
 
 
-def test_jobs_give_the_same_lines_outside_the_checkout(tmp_path):
-    command = ["-m", "catprob", "shg", "flrn", "bayes", "--sizes", "2", "--colours", "2"]
+@pytest.mark.parametrize("args", ["--sizes 2 --colours 2", "draws.hg-DD --sizes 4..5 --colours 4"])
+def test_jobs_give_the_same_lines_outside_the_checkout(tmp_path, args):
+    command = ["-m", "catprob", *args.split()]
     alone, together = (python(*command, "--jobs", n, cwd=tmp_path).stdout for n in "12")
     assert alone.splitlines()[:-1] == together.splitlines()[:-1] and "0 failed" in together

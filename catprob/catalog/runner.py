@@ -12,6 +12,7 @@ import attrs
 from catprob.catalog.statement import Claim, Same, Statement
 from catprob.channels.rows import remembering
 from catprob.equations.checking import Equation
+from catprob.equations.running import Parcel
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError
 from catprob.values.fin import Fin
@@ -19,6 +20,9 @@ from catprob.values.spaces import Space
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+# Smaller checks are quicker where they are, sharing rows with the other cases of their statement.
+_INPUTS_WORTH_SENDING = 32
 
 
 @attrs.frozen
@@ -86,7 +90,10 @@ def _decide(claim: Claim, on: Space | None, executor: Executor | None) -> Verdic
     if isinstance(claim, Same):
         found = Counterexample(claim.at, None, claim.lhs, claim.rhs, "value")
         return Verdict("", ("",), 1, None if claim.lhs == claim.rhs else found)
-    return claim.check(on, executor=executor) if isinstance(claim, Equation) else claim
+    if not isinstance(claim, Equation):
+        return claim
+    large = on is not None and on.finite and on.size >= _INPUTS_WORTH_SENDING
+    return claim.check(on, executor=executor if large else None)
 
 
 def _covered(statement: Statement, bounds: Bounds) -> str:
@@ -100,7 +107,7 @@ def _covered(statement: Statement, bounds: Bounds) -> str:
 def verify(
     statement: Statement, bounds: Bounds | None = None, executor: Executor | None = None
 ) -> Result:
-    """Check one statement within the bounds."""
+    """Check one statement within the bounds. Large domains are spread over the executor."""
     bounds = bounds or Bounds()
     covered, cases, detail = _covered(statement, bounds), 0, ""
     values: dict[str, Any] = {}
@@ -128,3 +135,8 @@ def verify(
     if not cases:
         return Result(statement, "skipped", covered, 0, "none within the bounds")
     return Result(statement, "holds" if statement.holds else "refuted", covered, cases, detail)
+
+
+def verify_parcel(statement: Parcel, bounds: Bounds) -> Parcel:
+    """`verify` as a task for another process, which a statement's lambdas cannot reach bare."""
+    return Parcel(verify(statement.content, bounds))

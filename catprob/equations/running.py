@@ -32,7 +32,7 @@ def _in_turn(judge: Judge, inputs: Iterator[Args], count: int, smooth: bool) -> 
 
 
 @attrs.frozen
-class _Parcel:
+class Parcel:
     """Crosses to another process by cloudpickle, and to another thread as it is."""
 
     content: Any
@@ -43,12 +43,12 @@ class _Parcel:
         return _open_parcel, (cloudpickle.dumps(self.content),)
 
 
-def _open_parcel(data: bytes) -> _Parcel:
-    return _Parcel(pickle.loads(data))
+def _open_parcel(data: bytes) -> Parcel:
+    return Parcel(pickle.loads(data))
 
 
-def _task(judge: Judge, batch: _Parcel) -> _Parcel:
-    return _Parcel(judge(batch.content))
+def _task(judge: Judge, batch: Parcel) -> Parcel:
+    return Parcel(judge(batch.content))
 
 
 def _spread(
@@ -56,11 +56,11 @@ def _spread(
 ) -> Generator[Finding]:
     """Findings in the order of the inputs, whatever order the workers finish in."""
     size = max(1, min(count // _TASKS_WANTED, _LARGEST_BATCH // 10))
-    ahead: deque[Future[_Parcel]] = deque()
+    ahead: deque[Future[Parcel]] = deque()
     try:
         while True:
             while len(ahead) < _TASKS_AHEAD and (batch := list(itertools.islice(inputs, size))):
-                ahead.append(executor.submit(_task, judge, _Parcel(batch)))
+                ahead.append(executor.submit(_task, judge, Parcel(batch)))
             if not ahead:
                 return
             yield ahead[0].result().content
