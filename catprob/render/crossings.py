@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import random
+from math import fsum
 
 from catprob.render.graph import Item, Port
 
@@ -35,7 +36,7 @@ class _Order:
         """Sort each row by where its wires come from, or go to; items without any stay put."""
         for number in self.movable()[:: -1 if upward else 1]:
             row = self.rows[number]
-            means = {i: sum(xs) / len(xs) for i in row if (xs := self.neighbours(i, upward))}
+            means = {i: fsum(xs) / len(xs) for i in row if (xs := self.neighbours(i, upward))}
             moved = iter(sorted(means, key=means.__getitem__))
             self.set(number, [next(moved) if item in means else item for item in row])
 

@@ -1,6 +1,7 @@
 """The one layout behind SVG and TikZ: shapes with coordinates, with y pointing up.
 
 Boxes lie inside their rows and wires bend only between rows, so no wire runs through a box.
+Floats are added with `fsum`, because `sum` rounds differently from one Python to the next.
 """
 
 from __future__ import annotations
@@ -55,7 +56,7 @@ def text_width(text: str, font: float = FONT) -> float:
             else 0.65
         )
 
-    return font * max(sum(map(ems, text)), 0.6 * len(text))
+    return font * max(math.fsum(map(ems, text)), 0.6 * len(text))
 
 
 def printable(text: str) -> str:
@@ -147,7 +148,7 @@ class _Side:
             return corner[0] + x, corner[1] + y
 
         def line(*ends: Point) -> None:
-            if ends[0] != ends[1]:
+            if math.dist(*ends) > 1e-6:
                 shapes.append(Shape("line", tuple(xy(*end) for end in ends)))
 
         def curve(a: Point, b: Point, fork: bool = False) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import graphlib
 import itertools
+import math
 from collections.abc import Callable
 
 from catprob.render.graph import Edge, Item
@@ -71,7 +72,7 @@ def positions(
     for turn in range(_ROUNDS):
         for root in order[:: (-1) ** turn]:
             if pulls[root]:
-                goal = sum(x[other] + wanted for other, wanted in pulls[root]) / len(pulls[root])
+                goal = math.fsum(x[other] + gap for other, gap in pulls[root]) / len(pulls[root])
                 goal = max([goal, *(x[other] + room for other, room in left[root].items())])
                 x[root] = min([goal, *(x[other] - room for other, room in right[root].items())])
     return {item: x[root] + offset[item] for item, root in column.items()}
