@@ -16,12 +16,11 @@ if TYPE_CHECKING:
     from catprob.equations.checking import equal
     from catprob.interop.arrays import to_numpy
     from catprob.interop.diagrams import to_discopy
+    from catprob.reasoning.information import entropy, kl_divergence
     from catprob.reasoning.predicates import Predicate, pull, validity
     from catprob.reasoning.sampling import sample, sample_signed
     from catprob.reasoning.statistics import (
         covariance,
-        entropy,
-        kl_divergence,
         mean,
         negativity,
         total_variation,
@@ -45,7 +44,8 @@ __all__ = [
 _HOMES = [
     "channels.operators", "values.substitution", "equations.checking", "reasoning.predicates",
     "reasoning.updates", "urns.functors", "reasoning.statistics", "reasoning.sampling",
-    "render.latex", "render.output", "render.plots", "interop.arrays", "interop.diagrams",
+    "reasoning.information", "render.latex", "render.output", "render.plots", "interop.arrays",
+    "interop.diagrams",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

@@ -6,6 +6,7 @@ import pytest
 import sympy
 from helpers import MERGE, NOISY, B, X, urn
 from hypothesis import given
+from scipy import stats
 
 from catprob import *
 from catprob.strategies import channels, states
@@ -98,7 +99,38 @@ def test_distances_and_entropies():
         with pytest.raises(WeightError, match="signed"):
             refused()
     with pytest.raises(UndecidableError):
-        Dir(urn(1, 2)).entropy()
+        (Dir @ uniform(Fin([urn(1, 3), urn(3, 1)]))).entropy()
+
+
+@pytest.mark.parametrize("alpha", [[1, 1], [3, 1, 2], [F(1, 2), F(7, 3)]])
+def test_entropy_of_a_dirichlet(alpha):
+    expected = stats.dirichlet(list(map(float, alpha))).entropy()
+    assert float(dirichlet(alpha).entropy()) == pytest.approx(expected)
+
+
+def test_divergence_between_dirichlets():
+    posterior = uniform(D(B)).update(lambda r: r[0] ** 2 * r[1])
+    p, q = stats.beta(3, 2), stats.beta(0.5, 4)
+    expected = p.expect(lambda x: p.logpdf(x) - q.logpdf(x))
+    assert float(posterior.kl_divergence(dirichlet({1: 4, 0: "1/2"}))) == pytest.approx(expected)
+    assert posterior.kl_divergence(Dir(urn(3, 2))) == 0
+    with pytest.raises(WeightError, match="signed"):
+        DDir(urn(1, 1)).entropy()
+
+
+def test_roots_in_weights_are_reduced_and_their_signs_checked():
+    root = sympy.sqrt(2) / 2
+    coin = Dist({0: root, 1: 1 - root})
+    either = Channel.deterministic(max, B * B, B) @ (coin * coin)
+    assert {either} == {HALF} and type(either[0]) is F
+    assert str(coin) == "(1/2*sqrt(2))|0> + (1 - 1/2*sqrt(2))|1>"
+    with pytest.raises(WeightError, match="negative"):
+        Dist({0: 2 * root, 1: 1 - 2 * root})
+
+
+def test_a_symbol_named_like_a_coordinate_stays_apart_from_it():
+    r0, r0_ = sympy.symbols("r0 r0_")
+    assert (Dist({0: r0, 1: 1 - r0}) * Dir(urn(2, 1))).density()[0] == 2 * r0 * r0_
 
 
 def test_negativity_and_distance_of_densities():

@@ -149,3 +149,9 @@ def test_bivariate_matrices():
     assert bn[2]("1/3") == bn[2](1 / 3) == Dist("4/9|0> + 4/9|1> + 1/9|2>")
     with pytest.raises(SpaceError, match="from 0 to 1"):
         bn[2](1.5)
+
+
+def test_one_arrangement_needs_no_table():
+    u = urn(2, 1, 1)
+    assert all(arr[4].weight(u, xs) == arr[4](u)[xs] for xs in X**4)
+    assert arr[100].weight(urn(50, 50), (0, 1) * 50) == F(1, urn(50, 50).coefficient())

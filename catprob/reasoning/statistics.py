@@ -1,4 +1,4 @@
-"""Exact means, covariances, distances and entropies."""
+"""Exact means, covariances and distances."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from catprob.channels.shapes import widen
-from catprob.errors import DomainError, SpaceError, UndecidableError, WeightError
+from catprob.errors import SpaceError, UndecidableError, WeightError
 from catprob.values.calculus import integrate_all
 from catprob.values.comparison import is_flat
 from catprob.values.dist import Simplex
@@ -17,7 +17,7 @@ from catprob.values.ket_printer import brief, shorten
 from catprob.values.multiset import Multisets
 from catprob.values.normal_form import bound_in
 from catprob.values.positivity import nonnegative
-from catprob.values.ratio import BOUND, Ratio, Weight, settle
+from catprob.values.ratio import Ratio, Weight, settle
 from catprob.values.spaces import Space
 from catprob.values.state import State
 from catprob.values.symbols import Expr, to_sympy
@@ -124,7 +124,7 @@ def negativity(state: State) -> Number:
     return (_norm(state.space, state._table) - 1) / 2 if state._signed else Fraction()
 
 
-def _on_one_space(a: State, b: State, what: str) -> tuple[State, State]:
+def on_one_space(a: State, b: State, what: str) -> tuple[State, State]:
     if not isinstance(b, State):
         raise SpaceError(f"{what} needs a state, not {brief(b)}: give a Dist")
     for space in (a.space, b.space):
@@ -137,51 +137,5 @@ def _on_one_space(a: State, b: State, what: str) -> tuple[State, State]:
 
 
 def total_variation(a: State, b: State) -> Number:
-    a, b = _on_one_space(a, b, "the total variation")
+    a, b = on_one_space(a, b, "the total variation")
     return _norm(a.space, Table.of([*a._entries(), *((x, -w) for x, w in b._entries())])) / 2
-
-
-def _unsigned(state: State, what: str) -> None:
-    if any(block.kind == BOUND for block in state._mentioned()):
-        raise UndecidableError(
-            f"{what} of {shorten(repr(state))} is no integral of a polynomial: take it of "
-            "draws from the measure, such as mn[K] @ state"
-        )
-    symbolic = state._signed and not state._table.numeric
-    if symbolic or state._table.negative():
-        raise WeightError(
-            f"{what} is undefined for the signed state {brief(state)}: give a Dist, or use "
-            "negativity and total_variation"
-        )
-
-
-def _in_base(nats: Expr, base: Any) -> Expr:
-    import sympy
-
-    nats = sympy.expand_log(nats)
-    if base is None:
-        return nats
-    number = to_weight(base)
-    if not isinstance(number, Ratio) and (number <= 0 or number == 1):
-        raise DomainError(f"{brief(base)} is no base of logarithms: give a number above 1")
-    return sympy.expand(nats / sympy.log(to_sympy(number)))
-
-
-def entropy(state: State, base: Any) -> Expr:
-    import sympy
-
-    _unsigned(state, "the entropy")
-    weights = [to_sympy(weight) for _, weight in state._entries()]
-    return _in_base(sympy.Add(*(-p * sympy.log(p) for p in weights)), base)
-
-
-def kl_divergence(a: State, b: State, base: Any) -> Expr:
-    import sympy
-
-    a, b = _on_one_space(a, b, "the KL divergence")
-    for state in (a, b):
-        _unsigned(state, "the KL divergence")
-    pairs = [(to_sympy(p), to_sympy(b._table.get(x))) for x, p in a._entries()]
-    if any(q == 0 for _, q in pairs):
-        return sympy.oo
-    return _in_base(sympy.Add(*(p * sympy.log(p / q) for p, q in pairs)), base)

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from catprob import _limits
@@ -106,6 +108,10 @@ class Arrange(OnSequences):
         _limits.require_table(ways, f"the table of {self.name}", width=self.size)
         orders = ([labels[i] for i in xs] for xs in _arrangements(counts))
         return Table(self._keys(orders, cod), [1] * ways, ways)
+
+    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
+        drawn = Counter(self._parts(cod._unpack(outcome), self._base(cod)))
+        return Fraction(int(drawn == dict(args[0]._entries())), args[0].coefficient())
 
 
 class Independent(OnSequences):

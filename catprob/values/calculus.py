@@ -73,8 +73,8 @@ def integrate(weight: Weight, block: Block) -> Weight:
     if divides_by(weight, block):
         raise UndecidableError(
             "an integral over the simplex does not cancel to a polynomial, so it has no exact "
-            "rational value. Apply the dagger to the state that its prior predicts, or "
-            "evaluate it at a concrete point"
+            "rational value. Keep functions of random points polynomial; and apply a dagger to "
+            "the state that its prior predicts, or at a concrete point"
         )
     span = spans(weight.blocks)[block]
     lo, hi = span.start, span.stop

@@ -32,7 +32,8 @@ def _variable_names(block: Block, names: Names) -> Sequence[str]:
     if block.base:
         return (names or {}).get(block) or [f"r{i}" for i in range(block.size)]
     if not block.atom.is_Symbol:
-        return [ascii_text(f"({block.atom})")]
+        text = ascii_text(str(block.atom))
+        return [text if re.fullmatch(r"\w+(\([^()]*\))?", text) else f"({text})"]
     name = block.atom.name
     return [name if _WORD.fullmatch(name) and name.lower() not in NOT_FINITE else ascii(name)]
 

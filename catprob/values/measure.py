@@ -29,7 +29,7 @@ from catprob.values.ratio import BOUND, Block, Ratio, Weight, inverse, product, 
 from catprob.values.reading import read_entries, text_literal
 from catprob.values.spaces import Interval, Space, as_space
 from catprob.values.state import State
-from catprob.values.symbols import power, to_sympy
+from catprob.values.symbols import point_symbols, power, to_sympy
 from catprob.values.table import ListedKeys, Table
 from catprob.values.weights import Number, publish, to_weight
 
@@ -161,15 +161,14 @@ class Measure(State):
 
         With no argument it is a homogeneous SymPy polynomial in `r0, r1, ...`, which number the
         colours of the points from left to right. If there are discrete wires too, it is a dict
-        of such polynomials by their values.
+        of such polynomials by their values. If `r0` is a symbol of yours, it uses `r0_`.
         """
         if outcome:
             value = self.space._read(outcome[0] if len(outcome) == 1 else outcome)
             with watching(None):
                 weight = density_at(self, value)
             return publish(weight)
-        import sympy
-
+        mentioned = self._mentioned()
         discrete = [i for i, wire in enumerate(self.space.wires) if not wire._continuous]
         result: dict[Any, Any] = {}
         shapes = set()
@@ -181,8 +180,11 @@ class Measure(State):
                 raise UndecidableError(
                     f"{brief(self)} has no single polynomial density: call density(point)"
                 )
-            names = {block: [f"r{next(numbers)}" for _ in block.base] for block in blocks}
-            symbols = {b: [to_weight(sympy.Symbol(name)) for name in names[b]] for b in blocks}
+            rs = {
+                b: point_symbols([f"r{next(numbers)}" for _ in b.base], mentioned) for b in blocks
+            }
+            names = {b: [symbol.name for symbol in rs[b]] for b in blocks}
+            symbols = {b: list(map(to_weight, rs[b])) for b in blocks}
             key = tuple(values[i] for i in discrete)
             form = to_sympy(homogeneous(weight), names) * to_sympy(reference_density(symbols))
             result[key[0] if len(key) == 1 else key] = form

@@ -15,7 +15,7 @@ from catprob.values.table import Table
 from catprob.values.weights import Number
 
 if TYPE_CHECKING:
-    from catprob.values.dist import Discrete
+    pass
 
 
 class State:
@@ -136,10 +136,13 @@ class State:
         return _above.total_variation(self, other)
 
     def entropy(self, base: Any = None) -> Expr:
-        """The Shannon entropy as an exact SymPy expression, in nats unless `base` is given."""
+        """The entropy as an exact SymPy expression, in nats unless `base` is given.
+
+        For a Dirichlet state it is the differential entropy of `density`.
+        """
         return _above.entropy(self, base)
 
-    def kl_divergence(self, other: Discrete, base: Any = None) -> Expr:
+    def kl_divergence(self, other: State, base: Any = None) -> Expr:
         """The Kullback-Leibler divergence from `other`, like `entropy`; it may be `sympy.oo`."""
         return _above.kl_divergence(self, other, base)
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
 from catprob import _limits
 from catprob.errors import UndecidableError, WeightError
 from catprob.values.calculus import trial_points
-from catprob.values.probing import probing, refuse
+from catprob.values.probing import probing, refuse, watching
 from catprob.values.ratio import (
     PARAMETER,
     Block,
@@ -76,6 +76,18 @@ def from_sympy(expr: Expr, read_float: Callable[[Any], Weight]) -> Weight:
     return settle(read(expr.xreplace(floats)))
 
 
+def point_symbols(names: Iterable[str], blocks: Iterable[Block]) -> list[Expr]:
+    """Symbols for coordinates. One that a user's symbol among `blocks` is named like gets a `_`."""
+    import sympy
+
+    taken = {symbol.name for b in blocks if not b.base for symbol in b.atom.free_symbols}
+
+    def free(name: str) -> str:
+        return free(f"{name}_") if name in taken else name
+
+    return [sympy.Symbol(free(name)) for name in names]
+
+
 def to_sympy(weight: Weight, names: Mapping[Block, Sequence[str]] | None = None) -> Expr:
     """The expression for a weight. `names` names the coordinates of its points."""
     import sympy
@@ -88,7 +100,7 @@ def to_sympy(weight: Weight, names: Mapping[Block, Sequence[str]] | None = None)
     for block in weight.blocks:
         if block.base:
             default = [f"r{block.key}_{i}" for i in range(block.size)]
-            variables += [sympy.Symbol(name) for name in (names or {}).get(block, default)]
+            variables += point_symbols((names or {}).get(block, default), weight.blocks)
         else:
             variables.append(block.atom)
     parts = [terms(poly) for poly in (weight.num, weight.den) if poly is not None]
@@ -110,6 +122,30 @@ def is_opaque(weight: Weight) -> bool:
     return isinstance(weight, Ratio) and any(
         block.kind == PARAMETER and not block.atom.is_Symbol for block in weight.blocks
     )
+
+
+def tidy(weight: Weight) -> Weight:
+    """`settle`, and what roots allow besides: the square of `sqrt(2)` is 2."""
+    weight = settle(weight)
+    if not isinstance(weight, Ratio) or any(block.base for block in weight.blocks):
+        return weight
+    if not any(block.atom.is_Pow and block.atom.exp.is_Rational for block in weight.blocks):
+        return weight
+    import sympy
+
+    with watching(None):
+        expr = to_sympy(weight)
+    return from_sympy(sympy.expand(sympy.radsimp(expr)) if expr.is_number else expr, Fraction)
+
+
+def is_negative_number(weight: Weight) -> bool:
+    """Whether the weight is a number below 0, rational or not."""
+    if not isinstance(weight, Ratio):
+        return weight < 0
+    if any(block.base or not block.atom.is_number for block in weight.blocks):
+        return False
+    with watching(None):
+        return bool(to_sympy(weight).is_negative)
 
 
 def is_zero(weight: Weight) -> bool:

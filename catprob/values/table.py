@@ -9,8 +9,8 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
-from catprob.values.ratio import Block, Ratio, Weight, inverse, settle, total
-from catprob.values.symbols import is_zero
+from catprob.values.ratio import Block, Ratio, Weight, inverse, total
+from catprob.values.symbols import is_negative_number, is_zero, tidy
 
 
 class Keys(Iterable[Any]):
@@ -52,7 +52,7 @@ def all_ints(numbers: Iterable[Any]) -> bool:
 def common_denominator(weights: Sequence[Any]) -> tuple[list[Any], int]:
     """Numerators and their denominator. Weights with variables stay as they are, over 1."""
     if Ratio in set(map(type, weights)):
-        weights = [settle(weight) for weight in weights]
+        weights = [tidy(weight) for weight in weights]
         if Ratio in set(map(type, weights)):
             return list(weights), 1
     pairs = [weight.as_integer_ratio() for weight in weights]
@@ -128,7 +128,7 @@ class Table:
         """An entry whose weight is a negative number."""
         if self.numeric and min(self.nums, default=0) >= 0:
             return None
-        return next(((k, w) for k, w in self.items() if not isinstance(w, Ratio) and w < 0), None)
+        return next(((k, w) for k, w in self.items() if is_negative_number(w)), None)
 
     def blocks(self) -> set[Block]:
         if self.numeric:

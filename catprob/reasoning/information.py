@@ -1,0 +1,98 @@
+"""Entropy and KL divergence as exact SymPy expressions, for finite and Dirichlet states."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from catprob.errors import DomainError, UndecidableError, WeightError
+from catprob.reasoning.statistics import mean, on_one_space, variance
+from catprob.urns.dirichlet import dirichlet
+from catprob.values.dist import Simplex
+from catprob.values.ket_printer import brief, shorten
+from catprob.values.ratio import BOUND, Ratio
+from catprob.values.state import State
+from catprob.values.symbols import Expr, to_sympy
+from catprob.values.weights import to_weight
+
+
+def _has_density(state: State) -> bool:
+    return any(block.kind == BOUND for block in state._mentioned())
+
+
+def _signed_error(state: State, what: str) -> WeightError:
+    return WeightError(
+        f"{what} is undefined for the signed state {brief(state)}: give a Dist, or use "
+        "negativity and total_variation"
+    )
+
+
+def _require_unsigned(state: State, what: str) -> None:
+    if (state._signed and not state._table.numeric) or state._table.negative():
+        raise _signed_error(state, what)
+
+
+def _parameters(state: State, what: str) -> list[Expr]:
+    """The parameters of a Dirichlet state: two moments suggest them, and `==` proves them."""
+    if isinstance(state.space, Simplex):
+        means, variances = mean(state), variance(state)
+        m, v = next(iter(means.values())), next(iter(variances.values()))
+        if v and all(isinstance(number, Fraction) for number in (v, *means.values())):
+            alpha = {x: share * (m * (1 - m) / v - 1) for x, share in means.items()}
+            if min(alpha.values()) > 0 and state == dirichlet(alpha, over=state.space.base):
+                return [to_sympy(a) for a in alpha.values()]
+    if state._signed:
+        raise _signed_error(state, what)
+    raise UndecidableError(
+        f"{what} is known for finite states and between Dirichlet states, and "
+        f"{shorten(repr(state))} is no Dirichlet: take it of draws, such as mn[K] @ state"
+    )
+
+
+def _cross_entropy(alpha: list[Expr], beta: list[Expr]) -> Expr:
+    """The mean under Dir(alpha) of minus the logarithm of the density of Dir(beta)."""
+    import sympy
+
+    logs = [sympy.digamma(a) - sympy.digamma(sum(alpha)) for a in alpha]
+    volume = sympy.Mul(*map(sympy.gamma, beta)) / sympy.gamma(sum(beta))
+    pairs = zip(beta, logs, strict=True)
+    return sympy.log(volume) - sympy.expand_func(sympy.Add(*((b - 1) * log for b, log in pairs)))
+
+
+def _in_base(nats: Expr, base: Any) -> Expr:
+    import sympy
+
+    nats = sympy.expand_log(nats)
+    if base is None:
+        return nats
+    number = to_weight(base)
+    if not isinstance(number, Ratio) and (number <= 0 or number == 1):
+        raise DomainError(f"{brief(base)} is no base of logarithms: give a number above 1")
+    return sympy.expand(nats / sympy.log(to_sympy(number)))
+
+
+def entropy(state: State, base: Any) -> Expr:
+    import sympy
+
+    if _has_density(state):
+        alpha = _parameters(state, "the entropy")
+        return _in_base(_cross_entropy(alpha, alpha), base)
+    _require_unsigned(state, "the entropy")
+    weights = [to_sympy(weight) for _, weight in state._entries()]
+    return _in_base(sympy.Add(*(-p * sympy.log(p) for p in weights)), base)
+
+
+def kl_divergence(a: State, b: State, base: Any) -> Expr:
+    import sympy
+
+    what = "the KL divergence"
+    a, b = on_one_space(a, b, what)
+    if _has_density(a) or _has_density(b):
+        alpha, beta = _parameters(a, what), _parameters(b, what)
+        return _in_base(_cross_entropy(alpha, beta) - _cross_entropy(alpha, alpha), base)
+    for state in (a, b):
+        _require_unsigned(state, what)
+    pairs = [(to_sympy(p), to_sympy(b._table.get(x))) for x, p in a._entries()]
+    if any(q == 0 for _, q in pairs):
+        return sympy.oo
+    return _in_base(sympy.Add(*(p * sympy.log(p / q) for p, q in pairs)), base)
