@@ -235,3 +235,8 @@ def test_discarded_boxes_do_not_run():
 )
 def test_a_copy_of_a_generic_channel_is_as_generic(generic, dom, clone):
     assert check(clone(generic).on(dom), generic.on(dom))
+
+
+def test_calling_a_channel_on_a_state_points_to_the_pushforward():
+    with pytest.raises(SpaceError, match="c @ state"):
+        NOISY(uniform(B))

@@ -33,7 +33,9 @@ _TYPES_REMEMBERED = 16
 
 def _checked(dom: Any, cod: Any, monad: Any) -> tuple[Space, Space, Any]:
     if monad is not None and not isinstance(monad, Monad):
-        raise SpaceError(f"monad={brief(monad)} is no monad: give D, S, G, SG or a Monad instance")
+        raise SpaceError(
+            f"monad={brief(monad)} is no monad: give D, S, G, SG or an instance, as in MyMonad()"
+        )
     return as_space(dom, "the domain"), as_space(cod, "the codomain"), monad
 
 
@@ -204,7 +206,12 @@ class Channel:
             return tracer.call(self._term, args)
         if has_wire(args):
             raise SpaceError(f"{self} got a wire outside its diagram: use it inside the function")
-        return self._at(*args)
+        try:
+            return self._at(*args)
+        except SpaceError as error:
+            if len(args) == 1 and isinstance(args[0], State) and args[0].space == self._term.dom:
+                raise SpaceError(f"{error}. To push a state forward, write c @ state") from None
+            raise
 
     def weight(self, *args: Any) -> Number:
         """`c.weight(x, y)` is `c(x)[y]`, without the whole table. For a measure, the density.
