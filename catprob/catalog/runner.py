@@ -43,10 +43,6 @@ class Result:
     cases: int
     detail: str = ""
 
-    @property
-    def ok(self) -> bool:
-        return self.status != "FAILED"
-
     def __str__(self) -> str:
         entry = self.statement
         cases = f"{self.cases:,} case{'s' * (self.cases != 1)}"
