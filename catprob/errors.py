@@ -6,11 +6,15 @@ import importlib
 from typing import Any
 
 
+def ascii_text(text: str) -> str:
+    return text.encode("ascii", "backslashreplace").decode("ascii")
+
+
 class CatProbError(Exception):
     """The base of every error that catprob raises. Its message is ASCII, for any terminal."""
 
     def __str__(self) -> str:
-        return super().__str__().encode("ascii", "backslashreplace").decode("ascii")
+        return ascii_text(super().__str__())
 
 
 class SpaceError(CatProbError, TypeError, ValueError):

@@ -16,10 +16,10 @@ from catprob.channels.program import Program, generic_error
 from catprob.channels.shapes import width
 from catprob.channels.terms import Graph, Leaf, Term, is_infix, map_boxes, text
 from catprob.channels.tracing import current_tracer, has_wire
-from catprob.errors import SpaceError
+from catprob.errors import SpaceError, ascii_text
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D, Probability
-from catprob.values.ket_printer import ascii_text, brief, shorten
+from catprob.values.ket_printer import brief, shorten
 from catprob.values.measure import Measure
 from catprob.values.probing import watching
 from catprob.values.spaces import WIRE, I, Space, as_space

@@ -74,9 +74,9 @@ class Tracer:
         return self._place(leaf(PointBox(value)), [])
 
     def _place(self, term: Term, ins: list[int]) -> Sequence[int]:
-        given = self.buses[ins[0]] if len(ins) == 1 else beside([self.buses[bus] for bus in ins])
+        given = beside([self.buses[bus] for bus in ins])
         try:
-            if not (term.known and (given is term.dom or given._same(term.dom))):
+            if not (term.known and given._same(term.dom)):
                 term = refine(term, given)
                 learn(self.buses, ins, term.dom)
         except SpaceError as error:

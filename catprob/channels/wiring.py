@@ -75,10 +75,7 @@ def flatten(root: Term, whole: Callable[[Graph], bool] = lambda _: False) -> Wir
                 nodes.append(Node(term, ins, outs))
             else:
                 outs = yield walk(term, ins)
-            if len(out_buses) == 1:
-                carried[out_buses[0]] = outs
-            else:
-                carried.update(share_out(graph, out_buses, outs))
+            carried.update(share_out(graph, out_buses, outs))
         return tuple([wire for bus in graph.outs for wire in carried[bus]])
 
     inputs = new_wires(root.dom)

@@ -17,11 +17,11 @@ from catprob.equations.judging import Finding, Judge
 from catprob.equations.running import run
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict, combined
-from catprob.errors import SpaceError
+from catprob.errors import SpaceError, ascii_text
 from catprob.reasoning.updates import as_state
 from catprob.values.covering import cover
 from catprob.values.generic import substitute_in
-from catprob.values.ket_printer import ascii_text, brief, shorten
+from catprob.values.ket_printer import brief, shorten
 from catprob.values.normal_form import bound_in
 from catprob.values.ratio import FREE, Block
 from catprob.values.spaces import WIRE, Space

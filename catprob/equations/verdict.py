@@ -9,7 +9,8 @@ from typing import Any
 import attrs
 
 from catprob.equations.listeners import refutation_listeners
-from catprob.values.ket_printer import ascii_text, brief, code, shorten
+from catprob.errors import ascii_text
+from catprob.values.ket_printer import brief, code, shorten
 from catprob.values.symbols import Expr
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -56,6 +55,9 @@ class OnSequences(Box):
         each = len(base.wires)
         return [base._pack(values[i * each : (i + 1) * each]) for i in range(self.size)]
 
+    def _counted(self, values: Args, base: Space) -> Multiset:
+        return Multiset._of(base, [(base._read(x), 1) for x in self._parts(values, base)])
+
     def _base(self, sequence: Space) -> Space:
         return beside(sequence.wires[: len(sequence.wires) // (self.size or 1)])
 
@@ -74,8 +76,7 @@ class Accumulate(OnSequences):
         return sequence, Multisets(base)
 
     def run(self, args: Args, cod: Space) -> Multiset:
-        base = colours(cod)
-        return Multiset._of(base, [(base._read(x), 1) for x in self._parts(args, base)])
+        return self._counted(args, colours(cod))
 
 
 def _arrangements(counts: list[int]) -> Iterator[list[int]]:
@@ -110,8 +111,8 @@ class Arrange(OnSequences):
         return Table(self._keys(orders, cod), [1] * ways, ways)
 
     def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
-        drawn = Counter(self._parts(cod._unpack(outcome), self._base(cod)))
-        return Fraction(int(drawn == dict(args[0]._entries())), args[0].coefficient())
+        drawn = self._counted(cod._unpack(outcome), self._base(cod))
+        return Fraction(int(drawn == args[0]), args[0].coefficient())
 
 
 class Independent(OnSequences):

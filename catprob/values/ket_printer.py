@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq_mpoly, fmpz
 
+from catprob.errors import ascii_text
 from catprob.values.ratio import Block, Ratio, Rational, Weight, terms
 
 Names: TypeAlias = Mapping[Block, Sequence[str]] | None
@@ -22,10 +23,6 @@ def number_text(number: Rational) -> str:
     """Decimal text of any length; Python's own `str` stops at 4,300 digits."""
     text = str(fmpz(number.numerator))
     return text if number.denominator == 1 else f"{text}/{fmpz(number.denominator)}"
-
-
-def ascii_text(text: str) -> str:
-    return text.encode("ascii", "backslashreplace").decode("ascii")
 
 
 def _variable_names(block: Block, names: Names) -> Sequence[str]:

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from catprob.errors import ParseError
+from catprob.errors import ParseError, ascii_text
 
 
 class Token(NamedTuple):
@@ -66,7 +66,7 @@ _ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U00(?:0[0-9a-fA-F]|10)
 def fault(text: str, at: int, cause: str) -> ParseError:
     """An error that shows the text, with a caret under the place."""
     before, after = (
-        re.sub(r"\s", " ", part).encode("ascii", "backslashreplace").decode("ascii")
+        ascii_text(re.sub(r"\s", " ", part))
         for part in (text[max(0, at - 40) : at], text[at : at + 30])
     )
     line, column = text.count("\n", 0, at) + 1, at - text.rfind("\n", 0, at)

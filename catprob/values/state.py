@@ -14,9 +14,6 @@ from catprob.values.symbols import Expr
 from catprob.values.table import Table
 from catprob.values.weights import Number
 
-if TYPE_CHECKING:
-    pass
-
 
 class State:
     """A `Dist`, a `SignedDist` or a `Measure` on `space`.
