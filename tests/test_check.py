@@ -77,6 +77,10 @@ def test_a_discarded_box_must_still_be_a_channel():
     with pytest.raises(DomainError, match="every colour"):
         check(discard @ Dir, discard, on=M[2](B))
     assert check(discard @ Dir, discard, on=M[2](B).full)
+    with pytest.raises(KeyError):
+        check(discard @ Channel(lambda x: {0: {0: 1}}[x], B, B), discard)
+    with pytest.raises(UndecidableError):
+        check(discard @ Channel(lambda w: {0: 1 if w[0] > F(1, 2) else 5}, D(B), B), discard)
 
 
 def swallowing(w):

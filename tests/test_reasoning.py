@@ -188,3 +188,11 @@ def test_nonnegativity():
     assert not is_nonnegative(Measure(dip.format("-"), B, normalise=True))
     with pytest.raises(UndecidableError):
         is_nonnegative(SignedDist("p|0> + (1 - p)|1>"))
+
+
+def test_dividing_by_a_root_is_an_assumption():
+    root = sympy.sqrt(sympy.Symbol("p"))
+    f = Channel.from_matrix([[root, 1 - root]] * 2, B, B, monad=S)
+    g = Channel.from_matrix([[1 / root, 1 - 1 / root], [0, 1]], B, B, monad=S)
+    verdict = check(g @ f, Channel.deterministic(lambda x: 0, B, B))
+    assert verdict and verdict.assumptions == (root,)

@@ -14,7 +14,7 @@ from catprob.channels.sequential import run_in_order
 from catprob.channels.terms import Leaf, Term, bottom_up, text
 from catprob.channels.tracing import tracing
 from catprob.channels.wiring import depth_first, flatten, fused, pruned
-from catprob.errors import DomainError, SpaceError, TooLargeError, WeightError
+from catprob.errors import SpaceError, TooLargeError
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D, Probability
 from catprob.values.ket_printer import shorten
@@ -112,8 +112,7 @@ class Program:
         with evaluating(), suppress(TooLargeError):
             wiring = fused(self.whole)
             for result in contract(wiring, inputs, self.cod) if may_fail(wiring, inputs) else ():
-                if isinstance(result, DomainError | SpaceError | WeightError):
-                    raise result
+                unwrap(result)
 
     def given(
         self, args: Args, seen: dict[int, Any], cod: Space, kept: Sequence[int], lead: int = 0

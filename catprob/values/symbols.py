@@ -71,6 +71,8 @@ def from_sympy(expr: Expr, read_float: Callable[[Any], Weight]) -> Weight:
             return product(map(read, node.args))
         if node.is_Pow and node.exp.is_Integer:
             return power(read(node.base), int(node.exp))
+        if node.is_Pow and node.exp.is_Rational and node.exp < 0:  # a denominator, to be assumed
+            return power(read(node.base**-node.exp), -1)
         return parameter(node)
 
     return settle(read(expr.xreplace(floats)))
