@@ -20,6 +20,15 @@ p, q = sympy.Symbol("p"), sympy.Symbol("q", positive=True)
 u = Multiset({0: 2, 1: 1})
 c = Channel.from_matrix([["1/2", "1/2"], ["1/3", "2/3"]], B, B, name="c")
 prior = Dist("1/4|0> + 3/4|1>")
+from catprob.catalog.figures import conjugacy, dagger_chain
+from catprob.extend import any_size, any_space, box
+from catprob.gaussian import R, linear, normal
+from catprob.partitions import PDA, PDD, Partitions, ewens, mc
+(K, L, N), (U, V, W) = sizes("K L N"), objects("U V W")
+s, f, g = Channel.abstract("s", I, U), Channel.abstract("f", U, V), Channel.abstract("g", V, W)
+d, e = Channel.abstract("d", U, V, deterministic=True), Channel.abstract("e", U, U, latex="e_1")
+held, colours = any_size("held"), any_space("colours")
+INSTANCE = dict(K=2, L=3, N=1, U=B, V=B, W=B, s=prior, f=c, g=c @ c, d=idn.on(B), e=c)
 def used(channel):
     assert check(channel, channel)
     return channel
@@ -38,6 +47,9 @@ VALUES = [
     *("pair(idn, mn[2]) @ Dir(u)", "copy @ DDir(u)", "Measure('6*r0*r1', over=D(B))"),
     *("Polynomial('r0*r1 + p', over=B)", "dual_basis(u)", "SubDist({0: '1/3'})"),
     *("Predicate({0: 1, 1: '1/2'})", "Dist({0: p, 1: 1 - p}).update({0: 1, 1: '1/2'})"),
+    *("R", "R ** 2", "normal(1, 2)", "normal([0, 1], [[1, 1], [1, 1]])", "Partitions(4)"),
+    *("linear([[1, 2]], 3, 4) @ normal([0, 0], [1, 2])", "ewens(3, 2)", "ewens(3, q)"),
+    *("Partitions(None)", "mc(u)", "mixture([('1/2', prior), ('1/2', uniform(B))])"),
 ]
 
 CHANNELS = [
@@ -56,6 +68,52 @@ CHANNELS = [
     "Channel(D.unit, B, B)",
     "diagram(lambda x: (c(c(x)), x, 1))",
     "dual_dirichlet(base={0: '1/2', 1: 2}).on(M[2](B))",
+    *("c.iterate(3)", "used(c.iterate(2).iterate(2))", "(DA @ DD).iterate(2).on(M[2](B))"),
+    *("mixture([('1/3', c), ('2/3', idn.on(B))])", "used(mixture([(p, c), (1 - p, c @ c)]))"),
+    *("c.sharp()", "M.lift(c).on(M[2](B))", "D.lift(c)", "observe({0}).on(B)", "c.marginal(0)"),
+    *("(pair(idn, observe({0: 1, 1: '1/2'})) @ c).normalised()", "(c @ c).replace(c, idn.on(B))"),
+    *("c.dagger(c)", "pair(c, idn).disintegrate(0)", "linear([[1, 2]], 3, 4, name='sensor')"),
+    *("used(linear([[1]], noise=2).dagger(normal(0, 1)))", "Channel.from_state(normal(0, 1))"),
+    *("pair(idn, linear([[2]], noise=1)).disintegrate(1)", "PDD.on(Partitions(3))"),
+    *("PDA(2).on(Partitions(3))", "PDA(q).on(Partitions(2))", "mc.on(M[3](B))"),
+    "box(operator.add, M[held](colours) * M[1](colours), M[held + 1](colours), None)"
+    ".on(M[2](B) * M[1](B))",
+]
+
+# Channels with symbolic parts, for which `INSTANCE` has values.
+SYMBOLIC = [
+    *("f", "d", "e", "g @ f @ s", "pair(f, d)", "f.dagger(s)", "pair(f, idn).disintegrate(0)"),
+    *("e.iterate(K)", "f ** K", "M.lift(f).on(M[K](U))", "D.lift(f)", "f.sharp()", "uf[M[K](U)]"),
+    *("mixture([('1/2', e), ('1/2', e @ e)])", "(mn[K] @ DDir).on(M[L](U))", "iid[K].on(D(U))"),
+    *("(hg[K] @ mn[K + N]).on(D(U))", "(pol[K] @ point(one(U)))", "acc[K].on(U ** K)", "bn[K]"),
+    *("(pair(idn, mn[K]) @ Dir).on(M[L](U).full)", "bshg[K, L]", "point(zero(U))"),
+    *("diagram(lambda x: (g(f(x)), e(x)))", "(g @ f).named('h')", "uf[Fin(N)]"),
+    "DD.iterate(N).on(M[K + N](U))",
+]
+
+PROOFS = [
+    "prove(mn[K] @ DDir, hg[K], on=M[L](U))",
+    "prove(shg[K] @ DD, shg[K], on=M[L](U), given=K < L)",
+    "prove(mn[K] @ Dir, pol[K], on=M[L](U).full)",
+    "prove(flrn @ DD, flrn, on=[M[L](U), M[3](B)])",
+    "prove(hg[K].dagger(mn[K + N].on(D(U))), add @ (idn * mn[N]), almost_surely=mn[K].on(D(U)))",
+    "prove(hg[1] @ hg[2], hg[1], on=M[3](B))",
+    "Equation(flrn @ hg[K] @ DD, flrn @ hg[K], flrn, name='chain').prove(on=M[L](U))",
+    "Equation(*conjugacy(K).sides, name='conjugacy').prove(on=M[L](U).full)",
+    "prove(copy @ d, pair(d, d))",
+    "prove((g @ f).dagger(s), f.dagger(s) @ g.dagger(f @ s), almost_surely=g @ f @ s)",
+    "prove(g @ f, g @ d, almost_surely=s, given=Equation(f, d, almost_surely=s, name='same'))",
+    "prove(pair(g, idn) @ f, pair(g @ f, f), given=Equation.deterministic(g @ f), "
+    "conditionals=True)",
+    "prove(M.lift(f) @ mn[K] @ Dir, M.lift(f) @ pol[K], on=M[L](U).full, "
+    "given=prove(mn[K] @ Dir, pol[K], on=M[L](U).full))",
+    "is_independent(pair(idn, pair(idn, g) @ f) @ s, 0, 2, given=1)",
+]
+
+REFUTATIONS = [
+    "prove(shg[K] @ DD, shg[K], on=M[L](U))",
+    "prove(copy @ f, pair(f, f))",
+    "prove(pair(g, idn) @ f, pair(g @ f, f), given=Equation.deterministic(g @ f))",
 ]
 
 # Generic channels, each with a domain to try it on.
@@ -66,7 +124,13 @@ GENERIC = {
     **dict.fromkeys(["Dir", "pair(idn, mn[2]) @ Dir"], "M[3](B).full"),
     **dict.fromkeys(["add", "mzip", "swap"], "M[2](B) ** 2"),
     "acc[2]": "B * B",
-    "pml": "M[2](D(B))",
+    **dict.fromkeys(["pml", "M.lift(sam)"], "M[2](D(B))"),
+    **dict.fromkeys(["PDD", "PDA(2)"], "Partitions(3)"),
+    **dict.fromkeys(["mc", "DD.iterate(2)"], "M[3](B)"),
+    "dirac": "B",
+    "outer": "D(B) * D(B)",
+    "flatten": "M[2](M[2](B))",
+    "mix @ dirac": "D(B)",
     "diagram(lambda v: (Dir(add(v, pol[2](v))), v))": "M[3](B).full",
 }
 
@@ -84,6 +148,8 @@ OTHERS = [
     "SpaceError('a message')",
     *("mn", "hg", "pol", "shg", "dmn", "uf", "acc", "arr", "iid", "bn", "bshg", "count_to_urn"),
     *("urn_to_count", "check", "uniform", "pair", "dirichlet", "one", "Dist", "pearl"),
+    *("K", "2 * K + L + 1", "K < L", "U", "M[K](U).full", "U ** K", "Fin(N)", "prove", "mixture"),
+    *("Equation(f, d, almost_surely=s)", "check(linear([[1]]), linear([[2]]))", "normal", "ewens"),
 ]
 
 
@@ -91,6 +157,7 @@ def record():
     names = {}
     exec(SETUP, names)
     groups = {"value": VALUES, "channel": CHANNELS, "generic": GENERIC, "other": OTHERS}
+    groups |= {"symbolic": SYMBOLIC, "proof": PROOFS, "refutation": REFUTATIONS}
     for kind, sources in groups.items():
         for source in sources:
             value = eval(source, names)

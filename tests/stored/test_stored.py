@@ -57,3 +57,40 @@ def test_verdicts_and_the_rest_open(entry, setup):
     assert str(pickle.loads(pickle.dumps(old))) == str(new)
     if isinstance(new, Verdict | Counterexample):
         assert old == new and bool(old) == bool(new)
+
+
+@stored("symbolic")
+def test_a_symbolic_channel_opens_and_takes_values(entry, setup):
+    old, new, names = opened(entry, setup)
+    assert str(old) == entry["str"] and (old.dom, old.cod) == (new.dom, new.cod)
+    assert "<svg" in old.to_svg() and old.to_latex() == new.to_latex()
+    assert check(old.subs(**names["INSTANCE"]), new.subs(**names["INSTANCE"]))
+
+
+@stored("proof")
+def test_a_proof_opens_with_its_claim_and_its_steps(entry, setup):
+    old, new, _ = opened(entry, setup)
+    for proof in (old, pickle.loads(pickle.dumps(old))):
+        assert proof and isinstance(proof, Proof) and proof.headline() == new.headline()
+        assert (proof.conditions, proof.variables) == (new.conditions, new.variables)
+        assert len(proof.hypotheses) == len(new.hypotheses)
+        assert all(fact in entry["str"] for fact in proof.facts)
+        assert all(step.rule in str(proof) for step in proof.steps)
+        assert proof.to_latex() and proof._repr_html_()
+
+
+def test_a_stored_proof_serves_as_a_lemma():
+    data = FORMATS[1]
+    entry = next(entry for entry in data["entries"] if entry["kind"] == "proof")
+    old, _, names = opened(entry, data["setup"])
+    K, L, U = names["K"], names["L"], names["U"]
+    h = Channel.abstract("h", M[K](U), U)
+    assert prove(h @ mn[K] @ DDir, h @ hg[K], on=M[L](U), given=old)
+
+
+@stored("refutation")
+def test_a_refutation_opens_with_its_instance(entry, setup):
+    old, new, _ = opened(entry, setup)
+    assert not old and old.headline() == new.headline()
+    assert old.counterexample.instance.keys() == new.counterexample.instance.keys()
+    assert str(old.counterexample).split() == entry["str"].split("\n", 1)[1].split()
