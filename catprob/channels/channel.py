@@ -33,6 +33,7 @@ from catprob.evaluation.program import Program, require_concrete
 from catprob.kets.printer import shorten
 from catprob.monads.probability import D, as_probability, semantics_of
 from catprob.monads.semantics import Semantics
+from catprob.monads.subdistribution import Subdistribution
 from catprob.syntax import arguments, inference
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import generic_error
@@ -316,17 +317,13 @@ class Channel(HasTerm, Tabulated, Drawn):
     def dagger(self, prior: State | Channel | Any) -> Channel:
         """The Bayesian inversion. It is defined on the support of `self @ prior`.
 
-        If the prior is a channel `A -> X` with inputs, the result is `Y * A -> X`.
+        If the prior is a channel `A -> X` with inputs, the result is `Y * A -> X`. For a channel in
+        a monad of your own, the prior may be a plain value of that monad.
 
         >>> mn[2].dagger(uf[D(Fin(2))]) == Dir @ add_ones
         True
         """
-        forward = self.term
-        if isinstance(prior, Operand) and not isinstance(prior, State):
-            source = term_of(prior)
-        else:
-            state = prior if isinstance(prior, State) else D.read_value(prior, None, "the prior")
-            source = inference.leaf(StateBox(state, DefaultName("prior")))
+        forward, source = self.term, self._prior_term(prior)
         if isinstance(source, Leaf) and isinstance(source.box, StateBox):
             forward, state = arguments.fit_state(forward, source.box.state)
             source = of_box(
@@ -334,6 +331,16 @@ class Channel(HasTerm, Tabulated, Drawn):
             ).term
         sequence(source, forward)  # which explains a clash of types
         return of_box(dagger(forward, source))
+
+    def _prior_term(self, prior: object) -> Term:
+        if isinstance(prior, Operand) and not isinstance(prior, State):
+            return term_of(prior)
+        monad = self.monad
+        own = self.term.monad and not (D.common_with(monad) or isinstance(monad, Subdistribution))
+        if own and not (isinstance(prior, State) and monad.common_with(D)):
+            return Channel.from_state(prior, "prior", cod=self.dom, monad=monad).term
+        state = prior if isinstance(prior, State) else D.read_value(prior, None, "the prior")
+        return inference.leaf(StateBox(state, DefaultName("prior")))
 
     def marginal(self, *wires: int | Iterable[int]) -> Channel:
         """The channel with only the listed outputs, counted from 0, in the order given.
