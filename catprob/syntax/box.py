@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from catprob.algebra.ratio import Weight
 from catprob.algebra.table import Table
@@ -26,6 +26,17 @@ def table_of(row: Row, cod: Space) -> Table:
     return row if isinstance(row, Table) else Measure.unchecked(cod, row, True).table
 
 
+class Typing(NamedTuple):
+    """What a box tells the type checker about one use of it."""
+
+    takes: Sequence[Space]
+    """Its inputs must lie in each of these spaces."""
+    gives: Sequence[Space]
+    """Each of its outputs lies in one of these spaces."""
+    inner: Sequence[Term] = ()
+    """The terms that it runs, at the types at which it runs them."""
+
+
 class Box(ABC):
     """`dom` and `cod` may have holes. The methods get the codomain as typed in context."""
 
@@ -43,6 +54,8 @@ class Box(ABC):
     """Whether it has `push` and `push_weight`."""
     builtin = False
     """Whether its class and its name say all that it does, so that like boxes can share rows."""
+    counts_colours = False
+    """Whether its result may depend on all colours, and not only on those that are present."""
 
     variables: frozenset[str] = frozenset()
     """The symbolic names that it has besides those of its type and its inner terms."""
@@ -57,8 +70,20 @@ class Box(ABC):
         return (type(self), self.name) if self.builtin else self
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        """What follows for the type from what is known of it."""
+        """What it takes and what it gives, if it is fed `dom` and its readers want `cod`.
+
+        `cod` may settle what is open. The result must hold all that the box can give, so a size
+        that is wanted can be returned only if the returned domain brings it about.
+        """
         return dom, cod
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        """The rule that the type checker holds a finished type against. It must not use `infer`.
+
+        A box with holes in its codomain has to define this. It may read from `cod` only what its
+        context is free to choose, such as the colours of a constant.
+        """
+        return Typing([self.dom if self.dom.known else dom], [self.cod], self.inner_terms())
 
     def fallback(self) -> Space | None:
         """The codomain to use if the context gives none."""
