@@ -14,6 +14,7 @@ FOLDERS = {
     "structure": "channels",
     "functors": "urns",
     "information": "reasoning",
+    "observation": "reasoning",
     "predicates": "reasoning",
     "sampling": "reasoning",
     "statistics": "reasoning",
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from catprob.interop import frames as frames
     from catprob.proofs import proving as proving
     from catprob.reasoning import information as information
+    from catprob.reasoning import observation as observation
     from catprob.reasoning import predicates as predicates
     from catprob.reasoning import sampling as sampling
     from catprob.reasoning import statistics as statistics

@@ -13,7 +13,7 @@ LAYERS = [
     *("errors", "_context", "_lazy", "_limits", "_moved", "_above", "algebra", "kets", "values"),
     *("measures", "syntax", "evaluation", "monads", "channels", "urns", "reasoning", "equations"),
     *("laws", "strategies", "render", "proofs", "interop", "extend", "_api", "catalog"),
-    *("partitions", "gaussian", "terminal", "__init__", "__main__"),
+    *("partitions", "gaussian", "counts", "terminal", "__init__", "__main__"),
 ]
 
 

@@ -13,6 +13,7 @@ from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import dagger, disintegration, normalisation
 from catprob.channels.function_box import FunctionBox, as_monad
 from catprob.channels.iteration import iterate, stationary
+from catprob.channels.loops import until
 from catprob.channels.matrix_box import MatrixBox
 from catprob.channels.matrix_reading import matrix_rows
 from catprob.channels.operators import (
@@ -47,7 +48,7 @@ from catprob.values.display import Drawn, Tabulated
 from catprob.values.holes import WIRE
 from catprob.values.operands import Operand
 from catprob.values.space import I, Space, as_space
-from catprob.values.state import State
+from catprob.values.state import Evidence, State
 from catprob.values.weights import Number, to_size_or_symbol
 
 _TYPES_REMEMBERED = 16
@@ -201,7 +202,7 @@ class Channel(HasTerm, Tabulated, Drawn):
         """The same channel, printed and drawn as one box. `unfold=True` draws its inside."""
         return of_term(inference.named(self.term, str(name), latex))
 
-    def subs(self, *values: Any, **named: Any) -> Channel:
+    def subs(self, /, *values: Any, **named: Any) -> Channel:
         """The channel with values for its symbols, sizes, objects and abstract boxes, by name.
 
         A channel in place of an abstract box fixes the objects of that box too. Names that do not
@@ -295,6 +296,18 @@ class Channel(HasTerm, Tabulated, Drawn):
         5/12|0> + 7/12|1>
         """
         return of_term(iterate(self.term, to_size_or_symbol(count, "the number of steps")))
+
+    def until(self, stop: Evidence) -> Channel:
+        """Run this finite channel again and again until `stop` holds, which may be at once.
+
+        `stop` is a set, a function or a `Predicate`, whose value is the chance of stopping. If from
+        some input the loop need not stop, the result is in `Subdistribution`.
+
+        >>> walk = Channel(lambda x: {x - 1: "1/2", x + 1: "1/2"}, Fin(5), Fin(5))
+        >>> print(walk.until({0, 4})(1))
+        3/4|0> + 1/4|4>
+        """
+        return of_box(until(self.term, _above.observation.observe(stop).term))
 
     def stationary(self) -> Any:
         """The state with `c @ state == state`, or an error that says why there is not just one.
