@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from catprob import _limits
 from catprob.algebra.sizes import Size, SizeVariable, split_names
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.custom_state import CustomState
@@ -19,9 +20,13 @@ from catprob.monads.monad import Monad
 from catprob.monads.probability import D
 from catprob.monads.semantics import Semantics
 from catprob.proofs.counting.trusted.vocabulary import binomial, factorial, power, rising, same
+from catprob.reasoning.axes import plot_axes
+from catprob.reasoning.information import in_base
+from catprob.reasoning.sampling import random_source
 from catprob.syntax.patterns import GENERIC_MARK
 from catprob.syntax.wiring import Node, Wiring
 from catprob.values.objects import AbstractObject
+from catprob.values.scalars import Scalar, assume_nonzero, substituted
 from catprob.values.space import Space
 from catprob.values.weights import Number, publish, to_size_or_symbol, to_weight
 
@@ -31,6 +36,7 @@ __all__ = [
     "Family",
     "Monad",
     "Node",
+    "Scalar",
     "Semantics",
     "Size",
     "Space",
@@ -39,14 +45,20 @@ __all__ = [
     "any_space",
     "as_number",
     "as_size",
+    "assume_nonzero",
     "binomial",
     "box",
     "channel_of",
     "factorial",
     "family",
+    "in_base",
+    "plot_axes",
     "power",
+    "random_source",
+    "require_limit",
     "rising",
     "same",
+    "substituted",
 ]
 
 
@@ -140,3 +152,14 @@ def as_size(value: Any, what: str = "the size") -> int | Size:
     catprob.errors.DomainError: the number of blocks cannot be -1: give an int, 0 or more
     """
     return to_size_or_symbol(value, what)
+
+
+def require_limit(limit: str, estimate: int, what: str) -> None:
+    """Raise `TooLargeError` if the estimate passes one of the limits that `catprob.limits` sets.
+
+    >>> from catprob.extend import require_limit
+    >>> require_limit("table", 10**9, "this sample")  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    catprob.errors.TooLargeError: this sample needs about 1,000,000,000 entries, ...
+    """
+    _limits.require(limit, estimate, what)

@@ -14,6 +14,7 @@ from catprob.syntax.inference import leaf
 from catprob.syntax.terms import Term
 from catprob.values.operands import refuse_operands
 from catprob.values.space import I, Space
+from catprob.values.substitution import assignment
 
 
 class _Constant(CustomBox):
@@ -52,6 +53,10 @@ class CustomState(OwnState):
     def disintegrate(self, given: int | Iterable[int] = 0) -> Channel:
         """The conditional: a channel from the `given` wires to the others."""
         return as_channel(self).disintegrate(given)
+
+    def subs(self, /, *values: Any, **named: Any) -> Any:
+        """The state with values for its symbols, which are given as to `Dist.subs`."""
+        return self.monad.substitute(self, assignment(values, named))
 
     def __call__(self) -> Any:
         """Inside a diagram, `state()` is a draw from the state."""

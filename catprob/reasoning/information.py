@@ -71,7 +71,14 @@ def _cross_entropy(alpha: list[Expr], beta: list[Expr]) -> Expr:
     return sympy.log(volume) - sympy.expand_func(sympy.Add(*((b - 1) * log for b, log in pairs)))
 
 
-def _in_base(nats: Expr, base: Any) -> Expr:
+def in_base(nats: Expr, base: Any) -> Expr:
+    """An amount of information in nats, with logarithms to another base. None keeps the nats.
+
+    >>> import sympy
+    >>> from catprob.extend import in_base
+    >>> in_base(sympy.log(8), 2)
+    3
+    """
     import sympy
 
     nats = sympy.expand_log(nats)
@@ -94,7 +101,7 @@ def _as_power(number: int) -> tuple[int, int]:
 
 
 def _sum_of_logs(terms: Iterable[tuple[int, int, int]], den: int, base: Any) -> Expr:
-    """The sum of `n / den * log(a / b)` over the terms `(n, a, b)`, as `_in_base` would write it.
+    """The sum of `n / den * log(a / b)` over the terms `(n, a, b)`, as `in_base` would write it.
 
     The coefficients are added as integers, so that SymPy sees each logarithm only once.
     """
@@ -120,7 +127,7 @@ def _sum_of_logs(terms: Iterable[tuple[int, int, int]], den: int, base: Any) -> 
         share = to_sympy(quotient(n, den * times))
         logs = [] if root == unit else [sympy.log(root, evaluate=False), *per_unit]
         parts.append(sympy.Mul(share, *logs))
-    return sympy.Add(*parts) if base is None else _in_base(sympy.Add(*parts), base)
+    return sympy.Add(*parts) if base is None else in_base(sympy.Add(*parts), base)
 
 
 def _is_plain(state: State) -> bool:
@@ -133,13 +140,13 @@ def entropy(state: State, base: Any) -> Expr:
 
     if _has_density(state):
         alpha = _parameters(state, "the entropy")
-        return _in_base(_cross_entropy(alpha, alpha), base)
+        return in_base(_cross_entropy(alpha, alpha), base)
     _require_unsigned(state, "the entropy")
     if _is_plain(state):
         den, repeats = state.table.den, Counter(filter(None, state.table.nums))
         return _sum_of_logs(((n * k, den, n) for n, k in repeats.items()), den, base)
     weights = [to_sympy(weight) for _, weight in merged(state.raw_items())]
-    return _in_base(sympy.Add(*(-p * sympy.log(p) for p in weights)), base)
+    return in_base(sympy.Add(*(-p * sympy.log(p) for p in weights)), base)
 
 
 def kl_divergence(a: State, b: State, base: Any) -> Expr:
@@ -149,7 +156,7 @@ def kl_divergence(a: State, b: State, base: Any) -> Expr:
     a, b = on_one_space(a, b, what)
     if _has_density(a) or _has_density(b):
         alpha, beta = _parameters(a, what), _parameters(b, what)
-        return _in_base(_cross_entropy(alpha, beta) - _cross_entropy(alpha, alpha), base)
+        return in_base(_cross_entropy(alpha, beta) - _cross_entropy(alpha, alpha), base)
     for state in (a, b):
         _require_unsigned(state, what)
     if _is_plain(a) and _is_plain(b):
@@ -160,4 +167,4 @@ def kl_divergence(a: State, b: State, base: Any) -> Expr:
     pairs = [(to_sympy(p), to_sympy(weight(x))) for x, p in merged(a.raw_items())]
     if any(q == 0 for _, q in pairs):
         return sympy.oo
-    return _in_base(sympy.Add(*(p * sympy.log(p / q) for p, q in pairs)), base)
+    return in_base(sympy.Add(*(p * sympy.log(p / q) for p, q in pairs)), base)

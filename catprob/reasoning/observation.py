@@ -62,6 +62,9 @@ class Observe(Box):
         few = self.predicate.few_outcomes(space)
         return None if few is None else [(y, self._weight(y, space)) for y, _ in few]
 
+    def possible_inputs(self) -> Sequence[Any] | None:
+        return self.predicate.listed_outcomes(self.dom)
+
     def substituted(self, instance: Instance) -> Box:
         if not instance.symbols:
             return self

@@ -142,6 +142,12 @@ class Predicate:
             return None
         return [(space.read(y), weight) for y, weight in source.items()]
 
+    def listed_outcomes(self, space: Space) -> list[Any] | None:
+        """For the library's own modules: where in `space` it is not 0, if it is a table."""
+        if not isinstance(self._source, Table):
+            return None
+        return [space.read(y) for y, weight in self._source.items() if weight and y in space]
+
     def subs(self, *values: Any, **named: Any) -> Predicate:
         """The predicate with values for its symbols, as `Dist.subs` takes them.
 

@@ -17,8 +17,13 @@ from catprob.values.state import State
 from catprob.values.weights import to_size
 
 
-def _source(seed: Any) -> random.Random:
-    """Python's generator, which draws integers of any length. One of NumPy seeds it."""
+def random_source(seed: Any) -> random.Random:
+    """Python's generator for any `seed=` that `sample` takes. A generator of NumPy seeds it.
+
+    >>> from catprob.extend import random_source
+    >>> random_source(7).random() == random_source(7).random()
+    True
+    """
     if isinstance(seed, random.Random):
         return seed
     if seed is None or isinstance(seed, int | float | str | bytes | bytearray):
@@ -45,7 +50,7 @@ def sample_signed(state: State, count: int, seed: object) -> list[tuple[Any, Fra
     # In lowest terms, equal states give equal samples.
     unit = math.gcd(*bounds)
     bounds, norm = [bound // unit for bound in bounds], Fraction(bounds[-1], state.table.den)
-    source = _source(seed)
+    source = random_source(seed)
     chosen = (
         pairs[bisect.bisect_right(bounds, source.randrange(bounds[-1]))] for _ in range(count)
     )

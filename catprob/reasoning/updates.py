@@ -9,6 +9,7 @@ from catprob.algebra.ledger import recording, replay
 from catprob.algebra.probing import watching
 from catprob.algebra.signs import nonnegative
 from catprob.channels.channel import Channel, of_term
+from catprob.channels.operators import OwnState
 from catprob.errors import SpaceError, ZeroEvidenceError
 from catprob.evaluation.conditioning import normalised, vanishes
 from catprob.kets.printer import brief, shorten
@@ -44,6 +45,11 @@ def as_state(prior: State | Channel) -> State:
     """A state, or the state of a box with no input."""
     if isinstance(prior, Channel):
         prior = prior.at()
+    if isinstance(prior, OwnState):
+        raise SpaceError(
+            f"{brief(prior)} has no table of weights for a predicate to act on: condition it with "
+            "a dagger, as in c.dagger(prior)(y)"
+        )
     return prior if isinstance(prior, State) else D.read_value(prior, None)
 
 
@@ -58,8 +64,10 @@ def pearl(prior: State | Channel, channel: Channel, evidence: Predicate | Any) -
     return state.update(of_term(term).pull(evidence))
 
 
-def jeffrey(prior: State | Channel, channel: Channel, observed: State | Channel) -> Any:
+def jeffrey(prior: Any, channel: Channel, observed: Any) -> Any:
     """Jeffrey's rule: push the observed state back along the dagger.
+
+    The prior and the observations are states of the channel's monad, or channels with no input.
 
     >>> c = Channel.from_matrix([[0.9, 0.1], [0.2, 0.8]], Fin(2), Fin(2))
     >>> print(jeffrey(uniform(Fin(2)), c, flrn(Multiset([0, 0, 1]))))
@@ -70,7 +78,10 @@ def jeffrey(prior: State | Channel, channel: Channel, observed: State | Channel)
             f"Jeffrey's rule needs the observations as a distribution, but {brief(observed)} is a "
             "multiset: pass their frequencies, flrn(observations)"
         )
-    return channel.dagger(prior) @ as_state(observed)
+    if isinstance(observed, Channel):
+        observed = observed.at()
+    back = channel.dagger(prior)
+    return back @ (as_state(observed) if D.common_with(back.monad) else observed)
 
 
 def marginal(state: State, wires: tuple[Any, ...]) -> Any:
