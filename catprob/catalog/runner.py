@@ -17,12 +17,11 @@ from catprob.catalog.statement import Claim, Same, Statement
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError, SpaceError, TooLargeError
-from catprob.evaluation.rows import remembering
 from catprob.kets.printer import brief
 from catprob.proofs.proof import Proof
 from catprob.values.space import Space
 
-# Smaller checks are quicker where they are, sharing rows with the other cases of their statement.
+# Smaller checks are quicker where they are than in another process.
 _INPUTS_WORTH_SENDING = 32
 
 Progress = Callable[[str], None]
@@ -196,7 +195,7 @@ def _check(
             too_large = too_large or f"too large{' ' if values else ': '}{_at(values, str(error))}"
         except BrokenExecutor:
             raise
-        except Exception as error:
+        except Exception as error:  # a statement's own code may raise anything
             return result("FAILED", _at(values, error_text(error)), traceback=_own_traceback(error))
     if too_large:
         return result("skipped", too_large, too_large=True)
@@ -227,7 +226,6 @@ def _compared(checked: Result, tried: Attempt) -> Result:
     return attrs.evolve(checked, proofs=tried.proofs, obstacle=tried.obstacle)
 
 
-@remembering()
 def verify(
     statement: Statement,
     bounds: Bounds | None = None,

@@ -5,26 +5,32 @@ from __future__ import annotations
 import copy
 import inspect
 import itertools
-from abc import abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+import attrs
+
 from catprob.algebra.probing import inside_probe
 from catprob.errors import DomainError, SpaceError, WeightError
 from catprob.kets.printer import brief, shorten
+from catprob.monads.foreign_values import SymbolSearch, refusal, require_no_symbols
+from catprob.monads.monad import Monad
 from catprob.monads.probability import D
 from catprob.monads.semantics import Semantics
 from catprob.syntax.box import Args, Box
 from catprob.syntax.instances import Instance
 from catprob.syntax.patterns import GENERIC_MARK, Match
 from catprob.syntax.unification import balls
+from catprob.values.caches import outside_call
 from catprob.values.fingerprints import ByIdentity
 from catprob.values.holes import RUN
 from catprob.values.homes import home
 from catprob.values.space import Power, Space, as_space, beside
 from catprob.values.substitution import Assignment, substitute_symbols, substituted_result
 from catprob.values.user_functions import arguments_text, call_user
+
+_NOT_DATA = {"assignments", "monad", "untyped"}
 
 
 def as_monad(monad: object) -> Semantics:
@@ -69,9 +75,20 @@ class CustomBox(Box):
         self.monad = None if monad is None else as_monad(monad)
         self._declare(as_space(dom, "the domain"), as_space(cod, "the codomain"))
 
-    @abstractmethod
     def apply(self, *inputs: Any) -> Any:
         """The monadic value at one value for each input wire; if deterministic, the output."""
+        raise SpaceError(
+            f"{self.name} has no apply, so it cannot be run by itself: define apply, or read its "
+            "data in run_wiring"
+        )
+
+    def with_values(self, values: Assignment) -> CustomBox | None:
+        """Optional: the box with values for the symbols in its data, for `subs`.
+
+        By default `subs` changes only what `apply` returns. That is not enough for a box whose
+        semantics reads its data.
+        """
+        return None
 
     # The rest is the library's side of the box.
 
@@ -165,14 +182,20 @@ class CustomBox(Box):
         """What the user wrote."""
         return self
 
-    def _call(self, element: object) -> Any:
+    def _call(self, element: object, as_returned: bool = False) -> Any:
+        """The checked value at an element: as it was read, or else `as_returned` by `apply`."""
         args = self.dom.unpack(self.dom.export(element))
+
+        def read(raw: object) -> Any:
+            value = self._read(raw, args)
+            return raw if as_returned else value
+
         return call_user(
             f"the function of {self.name}",
             self._applied,
             args,
             self.dom.continuous,
-            lambda raw: self._read(raw, args),
+            read,
             written=self._written(),
             comparable=self.monad is None or D.common_with(self.monad) is not None,
         )
@@ -188,13 +211,16 @@ class CustomBox(Box):
             except (SpaceError, WeightError) as error:
                 raise self._named(error, self.dom.unpack(element)) from None
 
-        if monad is not None and type(monad).substitute is Semantics.substitute:
-            return self._call(element)  # its values have no symbols that the library can reach
-        if not self.dom.continuous:
-            return substituted_result(
-                lambda _: self._call(element), (), self.assignments, substitute
-            )
-        return substituted_result(self._call, element, self.assignments, substitute)
+        # The default `substitute` knows no normal form, so `coerce` must come after it.
+        raw = monad is not None and type(monad).substitute is Semantics.substitute
+        given = element if self.dom.continuous else ()
+        value = substituted_result(
+            lambda x: self._call(x if self.dom.continuous else element, raw),
+            given,
+            self.assignments,
+            substitute,
+        )
+        return self._read(value, self.dom.unpack(element)) if raw else value
 
     def run(self, args: Args, cod: Space) -> Any:
         element = self.dom.read(self.dom.pack(args))
@@ -206,7 +232,20 @@ class CustomBox(Box):
         except SpaceError as error:
             raise self._named(error, args) from None
 
+    def _require_symbols_in_results(self, values: Assignment) -> None:
+        """Refuse `subs` if the symbols can reach a value other than through `apply`."""
+        if self.monad is None or isinstance(self.monad, Monad):
+            return
+        data = {name: part for name, part in vars(self).items() if name not in _NOT_DATA}
+        if SymbolSearch(data, values).found:
+            raise refusal(f"the data of {self.name}", "define the method with_values of its class")
+
     def substituted(self, instance: Instance) -> Box:
+        if instance.symbols:
+            require_no_symbols(self.monad, instance.symbols)
+            if (own := self.with_values(instance.symbols)) is not None:
+                return own.substituted(attrs.evolve(instance, symbols={}))
+            self._require_symbols_in_results(instance.symbols)
         box = copy.copy(self)
         box._declare(*instance.index(self.signature or (self.dom, self.cod)))
         if instance.symbols:
@@ -281,7 +320,8 @@ class FunctionBox(CustomBox):
             with suppress(Exception):  # `run` raises it again, and says where
                 columns = zip(self.dom.wires, zip(*inputs, strict=True), strict=True)
                 exported = zip(*itertools.starmap(_exported, columns), strict=True)
-                raw = [self.fn(*args) for args in exported]  # `map` would end at a StopIteration
+                # `map` would end quietly at a StopIteration.
+                raw = outside_call(lambda: [self.fn(*args) for args in exported])
                 distinct = list(set(raw))
                 read = _read_each(self.cod, distinct)
                 if cod.fingerprint != self.cod.fingerprint:

@@ -6,6 +6,7 @@ import copy
 from typing import Any
 
 from catprob.algebra.table import Table, quotient
+from catprob.monads.foreign_values import require_no_symbols
 from catprob.monads.semantics import Semantics
 from catprob.syntax.box import Args, Box
 from catprob.syntax.instances import Instance
@@ -26,11 +27,11 @@ class MatrixBox(Box):
     def run(self, args: Args, cod: Space) -> Any:
         return self.monad.row_of_weights(self.rows[self.dom.read(self.dom.pack(args))])
 
-    def stored_rows(self) -> dict[Any, Table] | None:
-        """The rows, if they share their keys. Those of a large sparse matrix do not."""
-        return self.rows if len({id(row.keys) for row in self.rows.values()}) == 1 else None
+    def stored_rows(self) -> dict[Any, Table]:
+        return self.rows
 
     def substituted(self, instance: Instance) -> Box:
+        require_no_symbols(self.monad, instance.symbols)
         box = copy.copy(self)
         box.rows = {x: self._substituted(row, instance.symbols) for x, row in self.rows.items()}
         return box

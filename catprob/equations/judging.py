@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import itertools
-import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any
 
 import attrs
@@ -32,6 +30,7 @@ from catprob.algebra.ratio import (
 from catprob.algebra.signs import plainly_nonnegative, plainly_nonzero
 from catprob.algebra.symbols import Expr, to_sympy
 from catprob.algebra.variables import blocks_of, letters, substitute_in
+from catprob.channels.unused_boxes import audit_inner_terms
 from catprob.equations.verdict import Counterexample
 from catprob.errors import (
     DomainError,
@@ -41,19 +40,15 @@ from catprob.errors import (
     ZeroEvidenceError,
 )
 from catprob.evaluation.program import Program, evaluating
-from catprob.kets.printer import shorten
-from catprob.measures.covering import cover
 from catprob.measures.second_look import concrete_inputs, is_excluded, landmarks
-from catprob.monads.probability import semantics_of
 from catprob.monads.semantics import Semantics
 from catprob.syntax.box import Args
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term, all_leaves
+from catprob.syntax.terms import Term
 from catprob.syntax.unification import widen
 from catprob.values.space import Space, beside
 from catprob.values.user_functions import arguments_text
 
-_WITNESS_TRIES, _MOST_AUDITED = 200, 1000
+_WITNESS_TRIES = 200
 
 
 @attrs.frozen
@@ -108,19 +103,6 @@ def _assumptions(book: Ledger, inputs: Sequence[Args]) -> Iterator[Expr]:
             factor = homogeneous(settle(make(denominator.blocks, poly)))
             if isinstance(factor, Ratio) and (condition := _condition(factor)) is not None:
                 yield to_sympy(condition, names)
-
-
-def _audit_everywhere(term: Term) -> list[str]:
-    """Audit a term at all its inputs. Only some may be reached, so a failure makes it trusted."""
-    program = semantics_of(term).program(term)
-    if not term.dom.wires:
-        return program.audit([()])
-    if not program.dropped:
-        return []
-    with suppress(Exception):
-        if (cases := cover(term.dom)).size <= _MOST_AUDITED:
-            return program.audit([term.dom.unpack(x) for x in cases])
-    return [f"the unused boxes of {shorten(text(term), 60)} are channels"]
 
 
 class Judge:
@@ -184,7 +166,7 @@ class Judge:
                         program.audit([concrete])
                 except (TooLargeError, UndecidableError):
                     continue
-                except Exception as error:
+                except Exception as error:  # a user's function may raise anything
                     if is_excluded(self._book, images):
                         continue
                     raise unseen_branch("a function", arguments_text(concrete), error) from error
@@ -197,9 +179,7 @@ class Judge:
     @cached_property
     def _trusted_inside(self) -> list[str]:
         """Audit the terms that boxes are made from, such as the joint of a dagger."""
-        boxes = (leaf.box for term in self.terms for leaf in all_leaves(term))
-        inner = {id(t): t for box in boxes for t in box.inner_terms() if t.known}
-        return [note for term in inner.values() for note in _audit_everywhere(term)]
+        return audit_inner_terms(self.terms)
 
     def __call__(self, inputs: Sequence[Args]) -> Finding:
         with _limits.limits(**attrs.asdict(self.limits)), evaluating(), recording() as book:
@@ -220,20 +200,6 @@ class Judge:
             notes = tuple(sorted(assumed, key=str))
             return Finding(len(inputs), None, 0, notes, book.interior, entries)
 
-    @cached_property
-    def _pickled(self) -> bytes:
-        import cloudpickle
-
-        return bytes(cloudpickle.dumps((type(self), self.terms, self.monad, self.limits)))
-
     def __reduce__(self) -> tuple[Any, ...]:
-        """Lambdas and local classes are the usual stuff of channels, so they go by cloudpickle."""
-        return _unpickle, (self._pickled,)
-
-
-@lru_cache(maxsize=2)
-def _unpickle(data: bytes) -> Judge:
-    kind, terms, monad, limits = pickle.loads(data)
-    judge: Judge = kind(terms, monad)
-    judge.limits = limits
-    return judge
+        """Another process gets the claim, and nothing of what this judge has computed."""
+        return type(self), (self.terms, self.monad), {"limits": self.limits}

@@ -1,36 +1,34 @@
-"""A wiring that is one line of discrete boxes is a product of matrices, and needs no planning."""
+"""Evaluating a chain, which is a wiring whose discrete boxes form one line.
+
+A chain is a product of matrices, so it needs no planning: the states at all inputs are pushed
+through one box after another. Each step takes the cheapest form of that product which its box and
+its states allow.
+"""
 
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import partial
-from operator import mul
-from typing import Any, cast
-
-import attrs
-from flint import fmpz_mat
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any
 
 from catprob import _limits
-from catprob._lazy import cached_property
 from catprob.algebra.table import Keys, ListedKeys, Table
 from catprob.evaluation.factors import added_up
+from catprob.evaluation.products import RowMatrix, UnorderedKeys, pushed, shared_keys
 from catprob.evaluation.repetition import TablePower
-from catprob.evaluation.rows import rows_of
+from catprob.evaluation.rows import nearly_all_zeros, rows_of
 from catprob.syntax.box import Args
 from catprob.syntax.terms import Leaf
-from catprob.syntax.wiring import Node, Wiring
+from catprob.syntax.wiring import Wiring
+from catprob.values.caches import BoundedCache, per_call
 from catprob.values.fin import Fin
 from catprob.values.space import Space
 
-_FLINT_STATES = 8
 _LONG_STATE = 50
-_LONG_RUN, _POWER_STATES = 16, 200
-_DENSE_ENTRIES, _MATRICES_KEPT = 10**6, 4
+"""From so many outcomes, one state is pushed through a box as a whole, if the box can do that."""
 
-# Rows are added up as they come, so a step may go through this many tables' worth of entries.
-_STREAMED_TABLES = 30
+_DENSE_ENTRIES = 10**6
+"""The size of the largest matrix, and of all matrices together that one call keeps."""
 
 
 def is_chain(wiring: Wiring) -> bool:
@@ -43,182 +41,84 @@ def is_chain(wiring: Wiring) -> bool:
     )
 
 
-def _support(states: Sequence[Table]) -> list[tuple[Any, Sequence[tuple[int, Any]]]]:
-    """Each outcome, with the states that give it weight, by number, and their numerators."""
-    if len(states) == 1:
-        return [(x, ((0, num),)) for x, num in states[0].numerators()]
-    columns: dict[Any, list[tuple[int, Any]]] = {}
-    for i, state in enumerate(states):
-        for x, num in state.numerators():
-            columns.setdefault(x, []).append((i, num))
-    return list(columns.items())
+def _row_at(leaf: Leaf) -> Callable[[Any], Table]:
+    """The row of a box as a function of one element of its domain."""
+    table, unpack, stored = rows_of(leaf).table, leaf.dom.unpack, leaf.typed_box.stored_rows()
+    discrete = not (leaf.dom.continuous or leaf.cod.continuous)
+    if not (stored and discrete) or nearly_all_zeros(next(iter(stored.values()))):
+        return lambda x: table(unpack(x))
+    return lambda x: stored.get(x) or table(unpack(x))
 
 
-def _shared_keys(tables: Sequence[Table]) -> Keys | None:
-    keys = tables[0].keys if tables else None
-    return (
-        keys
-        if all(table.numeric and (table.keys is keys or table.keys == keys) for table in tables)
-        else None
-    )
-
-
-@attrs.frozen(slots=False, eq=False)
-class _Matrix:
-    """The rows of a box at some inputs, over one denominator."""
-
-    outcomes: Keys
-    rows: list[list[int]]
-    den: int
-
-    @cached_property
-    def columns(self) -> list[tuple[int, ...]]:
-        return list(zip(*self.rows, strict=True))
-
-    @cached_property
-    def in_flint(self) -> fmpz_mat:
-        return fmpz_mat(self.rows)
-
-
-def _matrix(leaf: Leaf, keys: Keys, used: Sequence[bool]) -> _Matrix | None:
-    """None unless the rows are numbers on shared keys. Unused inputs get zeros, and are not run.
-
-    A matrix with all its rows is kept with them, since a check asks for it once for each batch.
-    """
-    if not leaf.cod.finite or len(used) * leaf.cod.size > _DENSE_ENTRIES:
-        return None
-    source = rows_of(leaf, sum(used))
-    lines = source.sheet.lines
-    if keys in lines.matrices:
-        return cast(_Matrix, lines.matrices[keys])
-    coming = (source.table(leaf.dom.unpack(x)) for x in itertools.compress(keys, used))
+def _new_matrix(leaf: Leaf, inputs: Keys, used: Sequence[bool]) -> RowMatrix | None:
+    """None unless the rows are numbers on shared keys. Unused inputs get zeros, and are not run."""
+    coming = map(_row_at(leaf), itertools.compress(inputs, used))
     rows = list(itertools.islice(coming, 2))
-    outcomes = _shared_keys(rows) and _shared_keys(rows := [*rows, *coming])
+    outcomes = shared_keys(rows) and shared_keys(rows := [*rows, *coming])
     if outcomes is None:
         return None
-    den, zeros = math.lcm(*{row.den for row in rows}), [0] * len(rows[0].nums)
-    _limits.require_table(len(rows) * len(zeros), f"the table of {leaf.box.name}", den.bit_length())
-    scaled = (r.nums if r.den == den else list(map((den // r.den).__mul__, r.nums)) for r in rows)
-    matrix = _Matrix(outcomes, [next(scaled) if needed else zeros for needed in used], den)
-    if all(used) and not source.sheet.assumed and len(lines.matrices) < 2:
-        lines.matrices[keys] = matrix
-    return matrix
+    bits, width = max(row.den for row in rows).bit_length(), len(rows[0].nums)
+    _limits.require_table(len(rows) * width, f"the table of {leaf.box.name}", bits)
+    each, zeros = iter(rows), Table(outcomes, [0] * width, rows[0].den, True)
+    return RowMatrix.of([next(each) if needed else zeros for needed in used], outcomes)
 
 
-def _dense(states: Sequence[Table], matrix: _Matrix) -> list[Table]:
-    keys, den = matrix.outcomes, matrix.den
-    if len(states) == 1 or (len(states) < _FLINT_STATES and "in_flint" not in vars(matrix)):
-        columns = matrix.columns
-        return [
-            Table(keys, [sum(map(mul, s.nums, column)) for column in columns], s.den * den, True)
-            for s in states
-        ]
-    rows = (fmpz_mat([state.nums for state in states]) * matrix.in_flint).tolist()
-    pairs = zip(rows, states, strict=True)
-    return [Table(keys, list(map(int, row)), state.den * den, True) for row, state in pairs]
+def _matrix(leaf: Leaf, states: Sequence[Table]) -> RowMatrix | None:
+    """The matrix of a box for these states, if they and its rows are dense tables of numbers.
 
-
-def _sparse(states: Sequence[Table], leaf: Leaf) -> list[Table]:
-    columns = _support(states)
-    rows = rows_of(leaf, len(columns))
-    lines = rows.sheet.lines
-    known = lines.known.get
-    sums: list[dict[int, Any]] = [{} for _ in states]
-    den, work, next_look = 1, 0, 10**4
-    for count, (x, column) in enumerate(columns, 1):
-        own, places, nums = known(x) or rows.line(lines, x)
-        work += len(nums)
-        if work > next_look:
-            what, next_look = f"pushing a state through {leaf.box.name}", work + 1000
-            _limits.require_table(work * len(columns) // count // _STREAMED_TABLES, what)
-            _limits.require_table(sum(map(len, sums)), what, (states[0].den * den).bit_length())
-        if own != den and den % own:
-            factor = math.lcm(den, own) // den
-            den, sums = den * factor, [{y: n * factor for y, n in old.items()} for old in sums]
-        for i, num in column:
-            total, scale = sums[i], num if own == den else num * (den // own)
-            for y, n in zip(places, nums):  # noqa: B905 (the keyword would slow the inner loop)
-                if n:
-                    total[y] = total[y] + scale * n if y in total else scale * n
-    outcome = lines.outcomes.__getitem__
-    return [
-        Table(_Unordered(map(outcome, total)), list(total.values()), state.den * den)
-        for total, state in zip(sums, states, strict=True)
-    ]
-
-
-def _at_once(states: Sequence[Table], leaf: Leaf) -> Table | None:
-    """One long state pushed through a box as a whole, with no table made for each row."""
-    if len(states) != 1 or len(states[0].nums) < _LONG_STATE:
+    It is kept, since a long chain repeats its boxes, and a check asks once for each batch.
+    """
+    if (inputs := shared_keys(states)) is None:
         return None
-    (state,) = states
+    used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
+    kept = per_call(RowMatrix, lambda: BoundedCache[Hashable, RowMatrix](_DENSE_ENTRIES))
+    if matrix := kept.get(key := (leaf.key, inputs, used)):
+        return matrix
+    if not leaf.cod.finite or (size := len(used) * leaf.cod.size) > _DENSE_ENTRIES:
+        return None
+    matrix = _new_matrix(leaf, inputs, used)
+    return kept.keep(key, matrix, size + 100) if matrix and not rows_of(leaf).assumed else matrix
+
+
+def _as_a_whole(state: Table, leaf: Leaf) -> Table | None:
+    """One state pushed through a box with no table made for each row, if the box allows that."""
     if leaf.box.monad is not None:
         return leaf.typed_box.push_table(state, leaf.cod)
     if leaf.dom.continuous or leaf.cod.continuous:
         return None
     inputs = list(map(leaf.dom.unpack, itertools.compress(state.keys, state.nums)))
-    outputs = rows_of(leaf, len(inputs)).outputs(inputs)
-    sums = added_up(outputs, filter(None, state.nums))
-    return Table(_Unordered(sums), list(sums.values()), state.den)
+    sums = added_up(rows_of(leaf).outputs(inputs), filter(None, state.nums))
+    return Table(UnorderedKeys(sums), list(sums.values()), state.den)
 
 
-class _Unordered(ListedKeys):
-    """Keys in the order in which they turned up."""
-
-    __slots__ = ()
-
-
-def _advanced(states: Sequence[Table], power: TablePower) -> list[Table]:
-    return [Table(_Unordered(s.keys), s.nums, s.den, s.numeric) for s in power.advance(states)]
-
-
-def _steps(nodes: Sequence[Node]) -> Iterator[Leaf | TablePower]:
-    """The boxes in turn. A long run of one box on a small space becomes a power of it."""
-    for leaf, run in itertools.groupby(node.term for node in nodes):
-        count, space = sum(1 for _ in run), leaf.cod
-        small = count > _LONG_RUN and space.finite and space.size <= _POWER_STATES
-        if isinstance(leaf.typed_box, TablePower):
-            yield from [leaf.typed_box] * count
-        elif small and leaf.dom.identical(space):
-            power = TablePower(partial(map, rows_of(leaf, space.size).table), space, count)
-            power.name = leaf.box.name
-            yield power
-        else:
-            yield from [leaf] * count
+def _step(states: Sequence[Table], leaf: Leaf) -> list[Table]:
+    """The states pushed through one box."""
+    if isinstance(power := leaf.typed_box, TablePower):
+        ends = power.advance(states)
+        return [Table(UnorderedKeys(s.keys), s.nums, s.den, s.numeric) for s in ends]
+    one_long_state = len(states) == 1 and len(states[0].nums) >= _LONG_STATE
+    if one_long_state and (result := _as_a_whole(states[0], leaf)):
+        return [result]
+    if matrix := _matrix(leaf, states):
+        return matrix.push(states)
+    return pushed(states, _row_at(leaf), f"pushing a state through {leaf.box.name}")
 
 
 def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
     """The table of a chain at each input."""
+    first, *others = (node.term for node in wiring.nodes)
     starts = [tuple(args[wire] for wire in wiring.nodes[0].ins) for args in inputs]
-    steps = _steps(wiring.nodes)
-    if isinstance(first := next(steps), TablePower):
-        space = first.dom
-        states = _advanced([Table.of([(space.read(space.pack(x)), 1)]) for x in starts], first)
+    if isinstance(first.typed_box, TablePower):  # it advances all the inputs together
+        space = first.typed_box.dom
+        states = _step([Table.of([(space.read(space.pack(x)), 1)]) for x in starts], first)
     else:
-        states = list(map(rows_of(first, len(starts)).table, starts))
-    matrices: dict[Hashable, _Matrix | None] = {}  # a long chain repeats its boxes
-    matrix: _Matrix | None = None
-    for leaf in steps:
-        if isinstance(leaf, TablePower):
-            states, matrix = _advanced(states, leaf), None
-            continue
-        if (pushed := _at_once(states, leaf)) is not None:
-            states, matrix = [pushed], None
-            continue
-        keys = matrix.outcomes if matrix else _shared_keys(states)
-        if keys is not None:
-            used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
-            step = leaf.key, keys, used
-            if (matrix := matrices.get(step)) is None:
-                if len(matrices) >= _MATRICES_KEPT:
-                    matrices.clear()
-                matrix = matrices[step] = _matrix(leaf, keys, used)
-        states = _dense(states, matrix) if matrix else _sparse(states, leaf)
-    same = wiring.nodes[-1].term.cod.unrestricted().identical(cod)
-    if not same:
+        states = list(map(rows_of(first).table, starts))
+    for leaf in others:
+        states = _step(states, leaf)
+    if not wiring.nodes[-1].term.cod.unrestricted().identical(cod):
         pairs = (([(cod.read(y), n) for y, n in s.numerators()], s.den) for s in states)
         return [Table.of(terms, den, cod.sort_key) for terms, den in pairs]
-    return [_in_order(s, cod) if isinstance(s.keys, _Unordered) else s for s in states]
+    return [_in_order(s, cod) if isinstance(s.keys, UnorderedKeys) else s for s in states]
 
 
 def _ascends(space: Space) -> bool:

@@ -12,12 +12,12 @@ from catprob.algebra.symbols import is_zero
 from catprob.algebra.table import Table
 from catprob.algebra.variables import blocks_of, substitute_in
 from catprob.errors import NoDaggerError, UndecidableError, ZeroEvidenceError
-from catprob.evaluation.rows import scratch
 from catprob.kets.printer import brief
 from catprob.measures.densities import mass
 from catprob.measures.normal_form import bound_in, close, outcome_text, reopen, terms_at
 from catprob.measures.reference import carrier, relative_densities
 from catprob.syntax.box import Args, Box
+from catprob.values.caches import BoundedCache, per_call
 from catprob.values.space import I, Space, beside
 from catprob.values.user_functions import arguments_text
 
@@ -71,8 +71,8 @@ class TableConditional(Box):
         return beside(self.joint.cod.wires[place] for place in places)
 
     def survey(self, parameters: Args) -> _Survey:
-        """It is kept for one evaluation only, since the joint may read data that changes."""
-        surveys: dict[Args, _Survey] = scratch().setdefault(self, {})
+        """The whole joint state at these inputs of the joint, which one call computes once."""
+        surveys = per_call(self, lambda: BoundedCache[Args, _Survey](_SURVEYS_KEPT))
         if (known := surveys.get(parameters)) is not None:
             return known
         places, lead = [*self.given, *self.rest], len(self.given)
@@ -90,9 +90,7 @@ class TableConditional(Box):
             cancels[where] = zero and cancels.get(where, True)
         cancelled = (self.observed.pack(seen) for seen, zero in cancels.items() if zero)
         obstacle = next(map(outcome_text, cancelled), None)
-        if len(surveys) >= _SURVEYS_KEPT:
-            surveys.clear()
-        return surveys.setdefault(parameters, _Survey(rows, book, obstacle))
+        return surveys.keep(parameters, _Survey(rows, book, obstacle))
 
     def _no_dagger(self, outcome: str) -> NoDaggerError:
         return NoDaggerError(

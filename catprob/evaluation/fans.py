@@ -32,7 +32,7 @@ class _Row(NamedTuple):
 
 def _rows(node: Node, inputs: Sequence[Args]) -> list[_Row]:
     reaching = [tuple([args[wire] for wire in node.ins]) for args in inputs]
-    table_at, rows = rows_of(node.term, len(inputs)).table, {}
+    table_at, rows = rows_of(node.term).table, {}
     for args in dict.fromkeys(reaching):
         table = table_at(args)
         values = list(map(node.cod.unpack, itertools.compress(table.keys, table.nums)))
@@ -85,7 +85,7 @@ class Fan(NamedTuple):
             weights.append(nums)
         for node in self.functions:
             new = list(dict.fromkeys(values))
-            outputs = rows_of(node.term, len(new)).outputs(new)
+            outputs = rows_of(node.term).outputs(new)
             if node is not self.functions[-1]:
                 outputs = list(map(node.cod.unpack, outputs))
             if len(new) < len(values):

@@ -13,6 +13,7 @@ from catprob.algebra.ratio import Weight, inverse, total
 from catprob.algebra.symbols import is_zero, tidy
 from catprob.algebra.table import ListedKeys, Table
 from catprob.errors import DomainError, SpaceError
+from catprob.evaluation.products import integer_rows
 from catprob.kets.printer import brief, shorten
 from catprob.values.space import Space
 
@@ -44,8 +45,8 @@ def _numeric_kernel(equations: list[list[int]], dens: list[int]) -> list[list[An
         solution: Any = fmpz_mat([*equations[:-1], dens]).solve(ends)
     except ZeroDivisionError:
         basis, count = fmpz_mat(equations).nullspace()
-        return [list(map(int, vector)) for vector in basis.transpose().tolist()[:count]]
-    return [list(map(int, solution.numer_denom()[0].entries()))]
+        return integer_rows(basis.transpose())[:count]
+    return integer_rows(solution.numer_denom()[0].transpose())
 
 
 def _symbolic_kernel(equations: list[list[Any]]) -> list[list[Any]]:

@@ -24,7 +24,8 @@ from catprob.evaluation.dense import Dense
 from catprob.evaluation.factors import Factor, Key, Undefined, added_up, nonzero
 from catprob.evaluation.flat_arrays import repeated
 from catprob.evaluation.pool import Pool
-from catprob.evaluation.rows import entry_at, rows_of
+from catprob.evaluation.products import shared_keys
+from catprob.evaluation.rows import entry_at, nearly_all_zeros, rows_of
 from catprob.measures.normal_form import reopen
 from catprob.syntax.box import Args
 from catprob.syntax.wiring import Node, Wiring
@@ -160,8 +161,7 @@ class Network:
         except KeyError:
             return None
         nums = list(map(attrgetter("nums"), tables))
-        sparse = len(nums[0]) >= 32 and 10 * nums[0].count(0) >= 9 * len(nums[0])
-        if sparse or not all(map(attrgetter("numeric"), tables)):
+        if nearly_all_zeros(tables[0]) or shared_keys(tables) is None:
             return None
         columns = {}
         for outcome, column in zip(tables[0].keys, zip(*nums, strict=True), strict=True):
@@ -222,7 +222,7 @@ class Network:
             return None
         inputs = self._reaching(node, hosts)
         try:
-            outputs = rows_of(leaf, len(inputs.args)).outputs(inputs.args)
+            outputs = rows_of(leaf).outputs(inputs.args)
         except TooLargeError:
             raise
         except Exception:
@@ -240,7 +240,7 @@ class Network:
     def _rows(self, node: Node, inputs: Sequence[Args]) -> list[_Row]:
         """The row of any box at each input. A row that fails has the weight `Undefined`."""
         leaf, outs = node.term, node.outs
-        table_at = rows_of(leaf, len(inputs)).table
+        table_at = rows_of(leaf).table
         if outs and all(wire in self.observed for wire in outs):
             seen = leaf.cod.pack([self.observed[wire] for wire in outs])
             table_at = partial(entry_at, leaf, outcome=seen)

@@ -9,7 +9,6 @@ from typing import Any
 
 from catprob.algebra.probing import watching
 from catprob.errors import SpaceError, SymbolicError
-from catprob.evaluation.rows import one_evaluation
 from catprob.kets.printer import brief, shorten
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import generic_error
@@ -17,12 +16,13 @@ from catprob.syntax.spelling import text
 from catprob.syntax.terms import Term
 from catprob.syntax.tracing import tracing
 from catprob.syntax.wiring import Wiring
+from catprob.values.caches import one_call
 
 
 @contextmanager
 def evaluating() -> Iterator[None]:
-    """Step out of a diagram that is being traced, and of a function that is being watched."""
-    with tracing(None), watching(None), one_evaluation():
+    """One call of the evaluator. It steps out of a traced diagram and of a watched function."""
+    with tracing(None), watching(None), one_call():
         yield
 
 

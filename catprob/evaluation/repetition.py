@@ -1,4 +1,8 @@
-"""A channel on a finite space after itself many times, by steps or by repeated squaring."""
+"""The evaluation of `c.iterate(n)` on a finite space, which is a power of the matrix of `c`.
+
+Only the rows that the steps can reach are computed. Then the states take the steps one by one, or
+the matrix is squared repeatedly, whichever is estimated to be cheaper.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from flint import fmpz, fmpz_mat
 from catprob import _limits
 from catprob.algebra.table import ListedKeys, Table
 from catprob.errors import TooLargeError
+from catprob.evaluation.products import RowMatrix, integer_rows, pushed
 from catprob.syntax.box import Args, Box
 from catprob.values.space import Space
 
@@ -46,28 +51,16 @@ def _lowest(table: Table) -> Table:
     return Table(table.keys, [num // common for num in table.nums], table.den // common, True)
 
 
-def _pushed(state: Table, rows: Rows, what: str) -> Table:
-    terms = [(num, rows[x]) for x, num in state.numerators()]
-    den = math.lcm(*{row.den for _, row in terms})
-    sums: dict[Any, Any] = {}
-    for num, row in terms:
-        scale = num * (den // row.den)
-        for y, n in zip(row.keys, row.nums, strict=True):
-            if n:
-                sums[y] = sums[y] + scale * n if y in sums else scale * n
-    _limits.require_table(len(sums), what, (state.den * den).bit_length())
-    return Table(ListedKeys(sums), list(sums.values()), state.den * den)
+def _pushed(states: Sequence[Table], rows: Rows, what: str) -> list[Table]:
+    results = pushed(states, rows.__getitem__, what)
+    for result in results:  # the numbers grow with each step, however few they are
+        _limits.require_table(len(result.nums), what, result.den.bit_length())
+    return results
 
 
 def _as_matrix(tables: Sequence[Table], keys: ListedKeys) -> tuple[fmpz_mat, fmpz]:
-    den, width = math.lcm(*{table.den for table in tables}), len(keys.listed)
-    places = {x: i for i, x in enumerate(keys)}
-    flat = [0] * (len(tables) * width)
-    for i, table in enumerate(tables):
-        scale = den // table.den
-        for y, num in table.numerators():
-            flat[i * width + places[y]] = num * scale
-    return fmpz_mat(len(tables), width, flat), fmpz(den)
+    matrix = RowMatrix.of(tables, keys)
+    return matrix.in_flint, fmpz(matrix.den)
 
 
 def _times(a: tuple[fmpz_mat, fmpz], b: tuple[fmpz_mat, fmpz], what: str) -> tuple[fmpz_mat, fmpz]:
@@ -100,16 +93,17 @@ def _by_flint(states: Sequence[Table], rows: Rows, count: int, what: str) -> lis
     for _ in range(count):
         result = _times(result, step, what)
     den = int(result[1])
-    return [Table(keys, list(map(int, row)), den, True) for row in result[0].tolist()]
+    return [Table(keys, nums, den, True) for nums in integer_rows(result[0])]
 
 
 def _by_squaring(states: Sequence[Table], rows: Rows, count: int, what: str) -> list[Table]:
     while count > 1:
         if count % 2:
-            states = [_pushed(state, rows, what) for state in states]
-        rows, count = {x: _lowest(_pushed(row, rows, what)) for x, row in rows.items()}, count // 2
+            states = _pushed(states, rows, what)
+        squared = map(_lowest, _pushed(list(rows.values()), rows, what))
+        rows, count = dict(zip(rows, squared, strict=True)), count // 2
         _limits.require_table(sum(len(row.nums) for row in rows.values()), what)
-    return [_pushed(state, rows, what) for state in states]
+    return _pushed(states, rows, what)
 
 
 class TablePower(Box):
@@ -146,7 +140,7 @@ class TablePower(Box):
         """Step by step. A row that fails does not count if signed weights cancel before it."""
         for _ in range(self.count):
             rows = self._rows(list({x: None for state in states for x, _ in state.numerators()}))
-            states = [_pushed(state, rows, what) for state in states]
+            states = _pushed(states, rows, what)
         return list(states)
 
     def advance(self, states: Sequence[Table]) -> list[Table]:
@@ -154,7 +148,7 @@ class TablePower(Box):
         what = f"the table of {self.name}"
         try:
             rows, closed = self._reached(states)
-        except Exception as error:
+        except Exception as error:  # a user's function may raise anything
             if isinstance(error, TooLargeError) or self.count > _limits.current().boxes:
                 raise
             return self._carefully(states, what)
@@ -171,7 +165,7 @@ class TablePower(Box):
             elif not numeric and self.count > _MOST_SYMBOLIC_STEPS:
                 return _by_squaring(states, rows, self.count, what)
         for _ in range(self.count if rows else 0):
-            states = [_pushed(state, rows, what) for state in states]
+            states = _pushed(states, rows, what)
         return list(states)
 
     def run(self, args: Args, cod: Space) -> Table:

@@ -14,11 +14,13 @@ from catprob.evaluation.passes import depth_first, pruned
 from catprob.evaluation.program import Program, evaluating
 from catprob.kets.printer import brief, shorten
 from catprob.measures.comparison import Difference
+from catprob.monads.foreign_values import substituted_value
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import leaf
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Leaf, Term
 from catprob.syntax.wiring import Node, Wiring, flatten
+from catprob.values.caches import per_call
 from catprob.values.dist import validated
 from catprob.values.effects import Effect
 from catprob.values.space import Space, beside
@@ -91,6 +93,25 @@ class Semantics(Effect, ABC):
         """
         return _ByValues(self, joint, given)
 
+    def of_conditionals(self) -> Effect:
+        """Optional: the monad in which the conditionals of this one's channels lie."""
+        return self
+
+    def runs_boxes_of(self, other: Effect) -> bool:
+        """Optional: whether `run_wiring` takes the boxes of a monad that this one `embeds`.
+
+        By default it does not: such a part is evaluated in its own monad, and then embedded.
+        """
+        return False
+
+    def substitute(self, value: Any, values: Assignment) -> Any:
+        """Optional: one of its values, with `values` for the SymPy symbols in it, for `subs`.
+
+        By default this reaches SymPy expressions inside tuples, lists, sets, dicts and objects
+        with a method `subs`. It refuses any other object that may hold one of the symbols.
+        """
+        return substituted_value(value, values)
+
     # The rest connects a semantics with the library, and is no part of the extension interface.
 
     def program(self, term: Term) -> Program:
@@ -110,10 +131,6 @@ class Semantics(Effect, ABC):
                 "condition"
             )
 
-    def of_conditionals(self) -> Effect:
-        """The monad in which the conditionals of this one's channels lie."""
-        return self
-
     def require_weights(self, what: str) -> None:
         """Raise an error unless rows are tables of weights, which can be added and multiplied."""
         raise SpaceError(
@@ -123,10 +140,6 @@ class Semantics(Effect, ABC):
     def read_value(self, value: Any, space: Space) -> Any:
         """What a user's function returned, as a value with outcomes in `space`."""
         return self.coerce(value)
-
-    def substitute(self, value: Any, values: Assignment) -> Any:
-        """The value with weights for its SymPy symbols."""
-        return value
 
     def row_of(self, value: Any, cod: Space) -> Any:
         """A value in the form in which this semantics' programs take it from a box."""
@@ -162,6 +175,44 @@ class _ByValues(Box):
         return self.semantics.condition(value, len(self.joint.outputs), args[: self.given])
 
 
+class _AskedConditional(Box):
+    """Stands for the box that `Semantics.conditional` makes of a joint.
+
+    That method may run a user's functions and keep what they gave, so each call asks it anew.
+    """
+
+    total = False
+
+    def __init__(self, joint: WiringProgram, outputs: Sequence[int], given: int, name: str) -> None:
+        self.joint, self.outputs, self.given, self.name = joint, tuple(outputs), given, name
+        spaces = [joint.wiring.spaces[wire].unrestricted() for wire in outputs]
+        self.dom, self.cod = beside(spaces[:given]) * joint.dom, beside(spaces[given:])
+        self.monad = joint.monad.of_conditionals()
+
+    def _ask(self) -> Box:
+        wiring = attrs.evolve(_answered(self.joint.wiring), outputs=self.outputs)
+        box = self.joint.monad.conditional(wiring, self.given)
+        box.name, box.total = self.name, False
+        return box
+
+    def answer(self) -> Box:
+        return per_call(self, self._ask)
+
+    def run(self, args: Args, cod: Space) -> Any:
+        return self.answer().run(args, cod)
+
+
+def _answered(wiring: Wiring) -> Wiring:
+    """The wiring as a semantics gets it, with its own boxes for the conditionals."""
+    nodes = [
+        node._replace(term=Leaf(node.box.answer(), node.term.dom, node.cod))
+        if isinstance(node.box, _AskedConditional)
+        else node
+        for node in wiring.nodes
+    ]
+    return attrs.evolve(wiring, nodes=nodes)
+
+
 class _Embedded(Box):
     """A part of a diagram that is evaluated in its own monad, and then embedded."""
 
@@ -191,13 +242,18 @@ class WiringProgram(Program):
         super().__init__(term)
         self.monad, self.name = monad, shorten(text(term))
         whole = flatten(term, self._is_foreign)
-        self.whole = attrs.evolve(whole, nodes=[self._own(node) for node in whole.nodes])
-        kept = pruned(self.whole) if monad.affine else self.whole
+        self._whole = attrs.evolve(whole, nodes=[self._own(node) for node in whole.nodes])
+        kept = pruned(self._whole) if monad.affine else self._whole
         self.wiring = depth_first(kept) if monad.commutative else kept
-        self.dropped = len(kept.nodes) < len(self.whole.nodes)
+        self.dropped = len(kept.nodes) < len(self._whole.nodes)
+
+    @property
+    def whole(self) -> Wiring:  # type: ignore[override]
+        return _answered(self._whole)
 
     def _is_foreign(self, term: Term) -> bool:
-        return term.monad is not None and term.monad != self.monad
+        monad = term.monad
+        return monad is not None and monad != self.monad and not self.monad.runs_boxes_of(monad)
 
     def _own(self, node: Node) -> Node:
         term = node.term
@@ -207,13 +263,13 @@ class WiringProgram(Program):
 
     def at(self, args: Args) -> Any:
         with evaluating():
-            return self.monad.run_wiring(self.wiring, args)
+            return self.monad.run_wiring(_answered(self.wiring), args)
 
     def audit(self, inputs: Sequence[Args]) -> list[str]:
         if not self.dropped:
             return []
-        whole = depth_first(self.whole) if self.monad.commutative else self.whole
         with evaluating():
+            whole = depth_first(self.whole) if self.monad.commutative else self.whole
             for args in inputs:
                 kept, dropped = self.monad.run_wiring(whole, args), self.at(args)
                 if not self.monad.same(kept, dropped, self.cod):
@@ -225,14 +281,13 @@ class WiringProgram(Program):
         return []
 
     def marginals(self, args: Args) -> tuple[Any, ...]:
-        wirings = (attrs.evolve(self.wiring, outputs=(wire,)) for wire in self.wiring.outputs)
         with evaluating():
+            joint = _answered(self.wiring)
+            wirings = (attrs.evolve(joint, outputs=(wire,)) for wire in joint.outputs)
             return tuple(self.monad.run_wiring(wiring, args) for wiring in wirings)
 
     def conditional(
         self, given: Sequence[int], rest: Sequence[int], name: str, whole: Box | None
     ) -> Box:
-        outputs = tuple(self.wiring.outputs[place] for place in (*given, *rest))
-        box = self.monad.conditional(attrs.evolve(self.wiring, outputs=outputs), len(given))
-        box.name, box.total = name, False
-        return box
+        outputs = [self.wiring.outputs[place] for place in (*given, *rest)]
+        return _AskedConditional(self, outputs, len(given), name)

@@ -19,7 +19,7 @@ import attrs
 
 from catprob.catalog import Bounds, Result, verify
 from catprob.catalog.runner import Progress
-from catprob.equations.running import Parcel
+from catprob.equations.remote import RemoteTask, dumps
 from catprob.terminal.reporting import Entry, Outcome
 
 T = TypeVar("T")
@@ -87,14 +87,12 @@ def _outcome(
 
 def packed(outcome: Outcome) -> bytes:
     """An outcome for another process, without the statement, which that process has already."""
-    import cloudpickle
-
     fields = attrs.asdict(outcome.result, recurse=False)
     del fields["statement"]
     try:
-        return bytes(cloudpickle.dumps((fields, outcome.seconds)))
+        return dumps((fields, outcome.seconds))
     except (pickle.PicklingError, TypeError):  # the detail still has the counterexample as text
-        return bytes(cloudpickle.dumps((fields | {"counterexample": None}, outcome.seconds)))
+        return dumps((fields | {"counterexample": None}, outcome.seconds))
 
 
 def unpacked(data: bytes, entry: Entry) -> Outcome:
@@ -103,8 +101,8 @@ def unpacked(data: bytes, entry: Entry) -> Outcome:
     return Outcome(entry.source, Result(entry.statement, **fields), seconds)
 
 
-def _task(entry: Parcel, bounds: Bounds) -> bytes:
-    return packed(_outcome(entry.content, bounds))
+def _task(entry: Entry, bounds: Bounds) -> bytes:
+    return packed(_outcome(entry, bounds))
 
 
 def outcomes(entries: Sequence[Entry], bounds: Bounds, jobs: int, show: Show) -> Generator[Outcome]:
@@ -119,7 +117,7 @@ def outcomes(entries: Sequence[Entry], bounds: Bounds, jobs: int, show: Show) ->
             for done, entry in enumerate(entries):
                 yield _outcome(entry, bounds, pool, partial(announce, done))
         else:
-            tasks = [pool.submit(_task, Parcel(entry), bounds) for entry in entries]
+            tasks = [RemoteTask(pool, partial(_task, entry, bounds)) for entry in entries]
             for done, task in enumerate(tasks):
                 announce(done, "")
                 yield unpacked(task.result(), entries[done])

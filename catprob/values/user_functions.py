@@ -1,10 +1,17 @@
-"""Calling a function that a user wrote, and watching it at generic points."""
+"""Calling a function that a user wrote, and watching it at generic points.
+
+One run at a generic point, whose coordinates are variables, stands for the runs at all points only
+if the function cannot tell points apart. So such a run is watched for comparisons, lookups and
+caught errors, and is then repeated at concrete points. A user's function may raise anything, which
+is why this module catches every `Exception`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Any, TypeVar
 
 from catprob.algebra.calculus import ordinary_points
@@ -13,6 +20,7 @@ from catprob.algebra.probing import inside_probe, refuse, taking, unseen_branch,
 from catprob.algebra.variables import blocks_of, point_names, substitute_in
 from catprob.errors import CatProbError, DomainError, TooLargeError, UndecidableError
 from catprob.kets.printer import brief, label_text, shorten
+from catprob.values.caches import outside_call
 from catprob.values.exact import Run, handed_out, running
 from catprob.values.weights import Unknown, inner_form
 
@@ -45,9 +53,12 @@ def call_user(
     generic, the run is watched. It is then repeated at concrete points, if the results are
     `comparable` with `==`. `written` is what the user wrote, if `fn` is the library's wrapper.
     """
+    ours, written = _is_ours(written), fn if written is None else written
+    if not ours:
+        fn = partial(outside_call, fn)
     if inside_probe():
         result = _watched(name, fn, args, read)
-        note_watched(fn if written is None else written)
+        note_watched(written)
         return result
     if not points or not blocks_of(tuple(args)):
         try:
@@ -58,8 +69,8 @@ def call_user(
             at = arguments_text(args)
             raise DomainError(f"{name} divides by zero at {at}: define it there") from error
     result = _watched(name, fn, args, read)
-    if not _is_ours(written):
-        note_watched(fn if written is None else written)
+    if not ours:
+        note_watched(written)
         if comparable:
             _confirm(name, fn, args, read, result)
     return result

@@ -1,0 +1,139 @@
+"""`c.tabulated()`: running a channel once at each input of its finite domain, and keeping the rows.
+
+The library keeps no row of a user's function from one call to the next, since the function may read
+something that changes. Tabulating is how a user asks for that. The result must claim no more than
+the channel did, so a row keeps what it assumed, and an undefined row stays undefined.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import attrs
+
+from catprob import _limits
+from catprob.algebra.ledger import Ledger, recording, replay
+from catprob.channels.function_box import CustomBox
+from catprob.channels.matrix_box import MatrixBox
+from catprob.channels.operators import finished
+from catprob.channels.unused_boxes import audit_inner_terms
+from catprob.errors import (
+    DomainError,
+    NoDaggerError,
+    SpaceError,
+    UndecidableError,
+    ZeroEvidenceError,
+)
+from catprob.evaluation.program import Program, evaluating
+from catprob.evaluation.table_program import TableProgram
+from catprob.kets.printer import shorten
+from catprob.monads.monad import Monad
+from catprob.monads.probability import D, semantics_of
+from catprob.syntax.box import Args, Box
+from catprob.syntax.spelling import bracketed, text
+from catprob.syntax.terms import Term, all_leaves
+from catprob.values.space import Space
+
+_UNDEFINED = ZeroEvidenceError, NoDaggerError, DomainError
+"""The errors by which a partial channel says that it has no row at an input."""
+
+
+class _Record(NamedTuple):
+    """What a channel gave at one input: a value with its assumptions, or an error."""
+
+    value: Any
+    assumed: Ledger | None = None
+    error: Exception | None = None
+
+
+class RecordedBox(CustomBox):
+    """Gives again what a channel gave at each input, where a matrix could not hold all of that."""
+
+    def __init__(
+        self, records: dict[Any, _Record], name: str, dom: Space, cod: Space, monad: Monad | None
+    ) -> None:
+        super().__init__(name, dom, cod, monad)
+        self.records = records
+
+    def apply(self, *inputs: Any) -> Any:
+        value, assumed, error = self.records[self.dom.read(self.dom.pack(inputs))]
+        if error is not None:
+            raise copy.copy(error)
+        replay(assumed)
+        return value
+
+    def _read(self, raw: object, args: Args) -> Any:
+        """A monadic value was read when it was recorded."""
+        return super()._read(raw, args) if self.monad is None else raw
+
+
+def _require_no_trust(trusted: Sequence[str]) -> None:
+    if trusted:
+        raise UndecidableError(
+            f"a table cannot record the assumption that {trusted[0]}: remove the boxes whose "
+            "outputs are unused, or use the channel without tabulating it"
+        )
+
+
+def _record(program: Program, args: Args) -> _Record:
+    try:
+        with recording(shared=False) as book:
+            value = program.at(args)
+            _require_no_trust(program.audit([args]))
+    except _UNDEFINED as error:
+        return _Record(None, None, copy.copy(error))  # the copy holds no traceback
+    book = attrs.evolve(book, watched={})  # those functions will not run again
+    return _Record(value, None if book == Ledger() else book)
+
+
+def _records(program: Program, inputs: Sequence[Args]) -> list[_Record]:
+    """All rows together if none fails or assumes anything, and else each by itself."""
+    with suppress(*_UNDEFINED), recording(shared=False) as book:
+        values = list(program.at_each(inputs))
+        _require_no_trust(program.audit(inputs))
+        if attrs.evolve(book, watched={}) == Ledger():
+            return list(map(_Record, values))
+    return [_record(program, args) for args in inputs]
+
+
+def _as_output(record: _Record, cod: Space) -> _Record:
+    """The record of a deterministic channel, with the one outcome of its state as the value."""
+    if record.error is not None:
+        return record
+    ((outcome, _),) = record.value.table.numerators()
+    return record._replace(value=cod.export(outcome))
+
+
+def tabulate(term: Term, dom: Space, cod: Space) -> Box:
+    """The box that holds the rows of a term of this type."""
+    term, name = finished(term), f"{bracketed(term, 60)}.tabulated()"
+    monad = semantics_of(term) if term.monad else D
+    if not isinstance(monad, Monad):
+        raise SpaceError(
+            f"tabulated needs a Monad, but {shorten(text(term))} is in {monad!r}, where a channel "
+            "is more than its values at the inputs: use the channel as it is"
+        )
+    program = monad.program(term)
+    if not dom.finite:
+        raise SpaceError(
+            f"tabulated needs a finite domain, but {shorten(text(term))} is on "
+            f"{shorten(repr(dom))}: restrict it with .on(space), as in .on(M[3](X))"
+        )
+    _limits.require_table(dom.size, f"the table of {name}")
+    with evaluating():
+        found = _records(program, [dom.unpack(x) for x in dom])
+        _require_no_trust(audit_inner_terms([term]))
+    if term.monad is None:
+        found = [_as_output(record, program.cod) for record in found]
+    records = dict(zip(dom, found, strict=True))
+    plain = all(record.assumed is None and record.error is None for record in found)
+    weighted = term.monad is not None and isinstance(program, TableProgram)
+    if plain and weighted and cod.finite and not cod.continuous:
+        return MatrixBox({x: r.value.table for x, r in records.items()}, dom, cod, monad, name)
+    box = RecordedBox(records, name, dom, cod, monad if term.monad else None)
+    defined = all(record.error is None for record in found)
+    box.total = plain or (defined and all(leaf.box.total for leaf in all_leaves(term)))
+    return box
