@@ -103,7 +103,7 @@ import sys
 from catprob import *
 assert check(pair(idn, mn[2]) @ Dir, pair(idn, mn[2]) @ Dir, on=M[3](Fin(2)).full)
 print(shg[4](one(Fin(2))), Dir(one(Fin(2))), shg[4].to_svg())
-heavy = {"sympy", "numpy", "matplotlib", "discopy", "hypothesis", "pytest", "tqdm", "cloudpickle"}
+heavy = {"sympy", "numpy", "matplotlib", "discopy", "hypothesis", "pytest", "rich", "cloudpickle"}
 assert not heavy & set(sys.modules), heavy & set(sys.modules)
 """
     assert python("-c", script).stdout

@@ -29,6 +29,7 @@ from catprob.channels.operators import (
 from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
+from catprob.channels.tabulation import tabulate
 from catprob.errors import GenericError, SpaceError, ascii_text
 from catprob.evaluation.program import Program, require_concrete
 from catprob.kets.printer import shorten
@@ -44,6 +45,7 @@ from catprob.syntax.terms import Graph, Leaf, Term, unwrapped
 from catprob.syntax.tracing import current_tracer, has_wire
 from catprob.syntax.unification import width
 from catprob.syntax.widening import fitted
+from catprob.values.caches import BoundedCache
 from catprob.values.display import Drawn, Tabulated
 from catprob.values.holes import WIRE
 from catprob.values.operands import Operand
@@ -73,7 +75,7 @@ class Channel(HasTerm, Tabulated, Drawn):
     __hash__ = None  # type: ignore[assignment]
     __array_ufunc__ = None
     _term: Term
-    _programs: dict[Hashable, Program]
+    _programs: BoundedCache[Hashable, Program]
 
     def __init__(
         self,
@@ -86,7 +88,7 @@ class Channel(HasTerm, Tabulated, Drawn):
         latex: str | None = None,
     ) -> None:
         box = FunctionBox(fn, dom, cod, D if monad is None else monad, name, latex)
-        self._term, self._programs = inference.leaf(box), {}
+        self._term, self._programs = inference.leaf(box), BoundedCache(_TYPES_REMEMBERED)
 
     @staticmethod
     def deterministic(
@@ -224,9 +226,7 @@ class Channel(HasTerm, Tabulated, Drawn):
             if program is None:
                 term = arguments.typed_at(term, dom, dom.pack(args))
                 program = semantics_of(term).program(term)
-                if len(self._programs) >= _TYPES_REMEMBERED:
-                    self._programs.clear()
-                self._programs[dom.fingerprint] = program
+                self._programs.keep(dom.fingerprint, program)
             return program, program.dom.unpack(program.dom.read(program.dom.pack(args)))
 
     def at(self, *args: Any) -> Any:
@@ -287,6 +287,19 @@ class Channel(HasTerm, Tabulated, Drawn):
     def to_pandas(self, dtype: Any = object) -> Any:
         """`matrix()` as a pandas `DataFrame`, with the inputs as its index."""
         return _above.frames.to_pandas(self, dtype)
+
+    def tabulated(self) -> Channel:
+        """The channel as a table: it is run once, now, at each input of its finite domain.
+
+        Otherwise each call runs a channel's functions anew, so this speeds up a loop such as
+        `s = c @ s`. Rows keep their assumptions, and an undefined row raises its error when used.
+
+        >>> step = Channel(lambda x: {x: "1/2", (x + 1) % 3: "1/2"}, Fin(3), Fin(3)).tabulated()
+        >>> print(step @ step(0))
+        1/4|0> + 1/2|1> + 1/4|2>
+        """
+        require_concrete(self.term)
+        return of_box(tabulate(self.term, self.dom, self.cod))
 
     def iterate(self, count: int | Size) -> Channel:
         """The channel after itself so many times. For 0 it is the identity.
@@ -466,7 +479,7 @@ class Channel(HasTerm, Tabulated, Drawn):
 
 def of_term(term: Term) -> Channel:
     channel = object.__new__(Channel)
-    channel._term, channel._programs = term, {}
+    channel._term, channel._programs = term, BoundedCache(_TYPES_REMEMBERED)
     return channel
 
 
