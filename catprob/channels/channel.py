@@ -29,6 +29,7 @@ from catprob.channels.operators import (
 from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
+from catprob.channels.symbolic_matrix import SymbolicMatrix
 from catprob.channels.tabulation import tabulate
 from catprob.errors import GenericError, SpaceError, ascii_text
 from catprob.evaluation.program import Program, require_concrete
@@ -159,6 +160,19 @@ class Channel(HasTerm, Tabulated, Drawn):
         """
         dom, cod = as_space(dom, "the domain"), as_space(cod, "the codomain")
         return of_box(AbstractBox(name, dom, cod, bool(deterministic)), latex)
+
+    @staticmethod
+    def symbolic(name: str, dom: Space, cod: Space, *, latex: str | None = None) -> Channel:
+        """The general stochastic matrix, so that a check covers every channel of a finite type.
+
+        The SymPy symbol `c_x_y` is the weight of y at x. `subs` takes values for those symbols,
+        or a channel for the name itself.
+
+        >>> print(Channel.symbolic("c", Fin(2), Fin(["H", "T"]))(0))
+        c_0_H|H> + (1 - c_0_H)|T>
+        """
+        dom, cod = as_space(dom, "the domain"), as_space(cod, "the codomain")
+        return of_box(SymbolicMatrix(name, dom, cod), latex)
 
     @property
     def term(self) -> Term:
