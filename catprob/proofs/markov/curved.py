@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from catprob.algebra.solver import in_own_context, real_solver
 from catprob.proofs.markov.nets import Net
 from catprob.proofs.markov.stand_ins import Matrix, StandIn
 from catprob.proofs.markov.trials import Evaluator, inputs_of
@@ -54,18 +56,23 @@ def solved(
     entries = {name: [w for row in rows for w in row] for name, rows in matrices.items()}
     zeros += [w * w - w for name in boxes if boxes[name].deterministic for w in entries[name]]
     positive = [] if signed else [w for listed in entries.values() for w in listed]
-    if (values := _point(count, zeros, positive, apart, steps)) is None:
+    values = in_own_context(partial(_point, count, zeros, positive, apart, steps))
+    if values is None:
         return None
     return {name: [[w(*values) for w in row] for row in rows] for name, rows in matrices.items()}
 
 
 def _point(
-    count: int, zeros: Sequence[Any], positive: Sequence[Any], apart: Sequence[Any], steps: int
+    count: int,
+    zeros: Sequence[Any],
+    positive: Sequence[Any],
+    apart: Sequence[Any],
+    steps: int,
+    context: Any,
 ) -> list[fmpq] | None:
     """A rational point at which the `zeros` vanish, and one of `apart` does not."""
     import z3
 
-    context = z3.Context()
     names = [z3.Real(f"w{i}", context) for i in range(count)]
 
     def written(poly: Any) -> Any:
@@ -83,8 +90,7 @@ def _point(
     nice = [z3.Or([name == z3.RealVal(text, context) for text in _NICE]) for name in names]
     # If the first point is irrational, one with simple numbers is asked for.
     for extra in ([], nice):
-        solver = z3.SolverFor("QF_NRA", ctx=context)
-        solver.set(rlimit=steps * _EFFORT_A_STEP, timeout=max(100, steps), ctrl_c=False)
+        solver = real_solver(context, steps * _EFFORT_A_STEP, max(100, steps))
         solver.add(*facts, *extra)
         if solver.check() != z3.sat:
             return None

@@ -2,34 +2,20 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
 import attrs
 
 from catprob._lazy import cached_property
 from catprob.algebra.sizes import SizeCondition
-from catprob.errors import UndecidableError
+from catprob.algebra.solver import has_integer_solution
 from catprob.proofs.counting.trusted.linear_forms import (
     Linear,
     RefusedError,
     Variable,
     of_size,
 )
-
-_lock = threading.Lock()
-
-
-@cache
-def _session() -> tuple[Any, Any]:
-    import z3
-
-    z3.set_param("ctrl_c", False)  # or z3 would swallow an interrupt, and answer "unknown"
-    context = z3.Context()
-    z3.Z3_eval_smtlib2_string(context.ref(), "(set-logic QF_LIA)")
-    return z3, context
 
 
 def _text(form: Linear, names: dict[Variable, str]) -> str:
@@ -46,19 +32,7 @@ def _solvable(at_least_zero: Iterable[Linear], not_zero: Iterable[Linear]) -> bo
     facts = [f"(>= {_text(form, names)} 0)" for form in at_least_zero]
     facts += [f"(distinct {_text(form, names)} 0)" for form in not_zero]
     facts += [f"(>= {name} {int(v.source.of_object)})" for v, name in names.items() if v.source]
-    return _ask(len(names), " ".join(facts))
-
-
-@lru_cache(maxsize=2**14)
-def _ask(variables: int, facts: str) -> bool:
-    declared = "".join(f"(declare-const v{i} Int)" for i in range(variables))
-    script = f"(push){declared}(assert (and true {facts}))(check-sat)(pop)"
-    with _lock:
-        z3, context = _session()
-        answer = z3.Z3_eval_smtlib2_string(context.ref(), script).strip()
-    if answer not in ("sat", "unsat"):
-        raise UndecidableError(f"z3 answered {answer!a} about these sizes: simplify the conditions")
-    return bool(answer == "sat")
+    return has_integer_solution(len(names), " ".join(facts))
 
 
 @attrs.frozen(slots=False, cache_hash=True)
