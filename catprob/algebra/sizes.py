@@ -28,6 +28,11 @@ class SizeVariable(NamedTuple):
 
     name: str
     of_object: bool = False
+    counted: Hashable = None
+    """The space whose elements it counts, if that is not one object but, say, `X * Y`.
+
+    Then the name is only for showing, and the space tells two such variables apart.
+    """
 
     def __str__(self) -> str:
         return f"{self.name}.size" if self.of_object else self.name
@@ -42,7 +47,7 @@ def linear(terms: Iterable[tuple[SizeVariable, int]], constant: int) -> SizeLike
     sums: dict[SizeVariable, int] = {}
     for variable, coefficient in terms:
         sums[variable] = sums.get(variable, 0) + coefficient
-    kept = tuple(sorted(pair for pair in sums.items() if pair[1]))
+    kept = tuple(sorted((pair for pair in sums.items() if pair[1]), key=lambda pair: pair[0][:2]))
     return Size(kept, constant) if kept else constant
 
 
@@ -64,7 +69,7 @@ class Size:
 
     __array_ufunc__ = None
 
-    def subs(self, **values: Any) -> SizeLike:
+    def subs(self, /, **values: Any) -> SizeLike:
         """The size with numbers or sizes for its variables, and spaces for its objects."""
         result: SizeLike = self.constant
         for variable, coefficient in self.terms:
@@ -211,7 +216,7 @@ class SizeCondition:
     relation: str
     rhs: SizeLike = attrs.field(eq=size_key)
 
-    def subs(self, **values: Any) -> SizeCondition | bool:
+    def subs(self, /, **values: Any) -> SizeCondition | bool:
         """The condition with values for its variables: a `bool` once these decide it."""
         lhs, rhs = (s.subs(**values) if isinstance(s, Size) else s for s in (self.lhs, self.rhs))
         result: SizeCondition | bool = _RELATIONS[self.relation](lhs, rhs)

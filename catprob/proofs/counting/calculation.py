@@ -196,10 +196,11 @@ class Page:
             style = writer.style
             inline = "${}$".format if style is LATEX else str
             member = {LATEX: r" \in ", HTML: " &isin; "}.get(style, " in ")
-            ranges = [
-                inline(f"{writer.variable(v)}{member}{style.channel(repr(slot.space))}")
+            spaces = (
+                (v, slot.space.to_latex() if style is LATEX else style.channel(repr(slot.space)))
                 for slot, v in variables
-            ]
+            )
+            ranges = [inline(f"{writer.variable(v)}{member}{space}") for v, space in spaces]
             notes = [
                 inline(f"{style.size_name(name)} = |{style.channel(space)}|")
                 for v, (name, space) in self.counts.items()

@@ -15,7 +15,6 @@ from catprob import _limits
 from catprob.algebra.sizes import SizeVariable
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError, DomainError, TooLargeError, UndecidableError
-from catprob.evaluation.rows import remembering
 from catprob.proofs.claims import Claim, listing
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.constraints import Sizes
@@ -108,31 +107,31 @@ class Findings(NamedTuple):
     largest: dict[str, Any]
 
 
-@remembering()
-def look(claim: Claim, steps: int, regions: Sequence[Linear] = ()) -> Findings:
-    """Check instances for so many steps. Each region is a size that is to be at least 0.
+def _cost(claim: Claim, types: Sequence[Space], instance: dict[str, Any]) -> int:
+    """Roughly how many steps it takes to check an instance. `types` are those of the boxes."""
+    cost = _STEPS_FOR_AN_INSTANCE
+    with suppress(CatProbError):
+        colours = sum(value.size for value in instance.values() if isinstance(value, Space))
+        cost += _extent(claim.lhs.dom, instance) * (1 + colours // 4)
+        cost += sum(_extent(space, instance) for space in types) // _WEIGHTS_IN_A_STEP
+    return cost
 
-    The regions get a share of the steps, so that a claim which only fails beyond some boundary is
-    tried there, however large the sizes at that boundary are. So is one instance in which no size
-    is below 2.
-    """
+
+def _affordable(
+    claim: Claim, steps: int, regions: Sequence[Linear], cut: list[int]
+) -> Iterator[tuple[int, ...]]:
+    """The `numbers` that the steps pay for. `cut` gets the sum of each one that is left out."""
     sizes, variables = sizes_of(claim), unknowns(claim)
     parts = [_few_colours(sizes.assuming(*more), variables) for more in [(), *zip(regions)]]
     shares = [steps // 3] * 2 + [steps // (3 * max(1, len(regions)))] * len(regions) + [0]
     parts.append(parts[0].assuming(*(size_variable(v).form - 2 for v in variables)))
     leaves = [leaf for term in claim.terms for leaf in all_leaves(term)]
     types = list(dict.fromkeys(term.dom * term.cod for term in (*leaves, claim.lhs)))
-    cut: list[int] = []
-    deadline = time.process_time() + max(1, steps * _SECONDS_IN_A_STEP)
 
-    def affordable(region: Sizes, share: int) -> Iterator[tuple[int, ...]]:
+    def within(region: Sizes, share: int) -> Iterator[tuple[int, ...]]:
         first = True
         for values in numbers(region, variables):
-            instance, cost = instance_of(variables, values[1:]), _STEPS_FOR_AN_INSTANCE
-            with suppress(CatProbError):
-                colours = sum(n for v, n in zip(variables, values[1:], strict=True) if v.of_object)
-                cost += _extent(claim.lhs.dom, instance) * (1 + colours // 4)
-                cost += sum(_extent(space, instance) for space in types) // _WEIGHTS_IN_A_STEP
+            cost = _cost(claim, types, instance_of(variables, values[1:]))
             if cost > share and not (first and cost <= 10 * steps):
                 cut.extend(values[:1] if region is sizes else ())
                 if share < _STEPS_FOR_AN_INSTANCE or cost > 4 * share:
@@ -142,9 +141,22 @@ def look(claim: Claim, steps: int, regions: Sequence[Linear] = ()) -> Findings:
             share, first = share - cost, False
             yield values
 
-    streams = [affordable(*pair) for pair in zip([sizes, *parts], shares, strict=True)]
+    streams = [within(*pair) for pair in zip([sizes, *parts], shares, strict=True)]
+    return (values for values, _ in itertools.groupby(heapq.merge(*streams)))
+
+
+def look(claim: Claim, steps: int, regions: Sequence[Linear] = ()) -> Findings:
+    """Check instances for so many steps. Each region is a size that is to be at least 0.
+
+    The regions get a share of the steps, so that a claim which only fails beyond some boundary is
+    tried there, however large the sizes at that boundary are. So is one instance in which no size
+    is below 2.
+    """
+    variables, cut = unknowns(claim), list[int]()
+    affordable = _affordable(claim, steps, regions, cut)
+    deadline = time.process_time() + max(1, steps * _SECONDS_IN_A_STEP)
     undefined, checked, largest, total = "", 0, {}, None
-    for values, _ in itertools.groupby(heapq.merge(*streams)):
+    for values in affordable:
         instance, total = instance_of(variables, values[1:]), values[0]
         if time.process_time() > deadline:  # the estimates know nothing of what a user's box costs
             cut.append(total)

@@ -108,13 +108,18 @@ def _sums_over(
             if b[variable] == -a[variable] and (capped or b.size == ONE):
                 yield [rules.Vandermonde(variable, a, b)]
     for this, n in others.items():
-        b = this.args[0]
-        if this.op is Op.POWER:
-            yield [rules.Multinomial(variable, a, b)]
-        elif this.op is Op.FACTORIAL and n == -1 and b[variable] == -a[variable]:
-            yield [rules.Vandermonde(variable, a, b)]
-        elif this.op in (Op.FACTORIAL, Op.GAMMA) and n == 1 and b[variable] == a[variable]:
-            yield [rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL))]
+        yield from _sums_with(variable, a, this, n)
+
+
+def _sums_with(variable: Variable, a: Linear, this: Factor, n: int) -> Iterator[Tactic]:
+    """The rule for a sum over 1 / a! and the n-th power of one other factor, if there is one."""
+    b = this.args[0]
+    if this.op is Op.POWER:
+        yield [rules.Multinomial(variable, a, b)]
+    elif this.op is Op.FACTORIAL and n == -1 and b[variable] == -a[variable]:
+        yield [rules.Vandermonde(variable, a, b)]
+    elif this.op in (Op.FACTORIAL, Op.GAMMA) and n == 1 and b[variable] == a[variable]:
+        yield [rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL))]
 
 
 def _expansions(

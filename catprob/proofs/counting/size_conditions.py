@@ -9,13 +9,12 @@ from catprob.algebra.sizes import Size, SizeCondition, SizeVariable
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
 from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.linear_forms import Kind, Linear, of_size, to_size
-from catprob.proofs.counting.trusted.slots import Slots
+from catprob.proofs.counting.trusted.linear_forms import Linear, of_size, to_size
+from catprob.proofs.counting.trusted.slots import Slots, for_colours
 from catprob.proofs.counting.trusted.vocabulary import Weight
 from catprob.syntax.terms import Graph, Leaf, Term, all_leaves, bottom_up
 from catprob.urns.dirichlet import Uniform
 from catprob.values.dist import Simplex
-from catprob.values.fin import SymbolicFin
 from catprob.values.multiset import Multisets
 from catprob.values.objects import AbstractObject
 from catprob.values.space import Space
@@ -76,7 +75,12 @@ def _needed_by(leaf: Leaf) -> list[Linear]:
     ins, outs = ([slots.variable(slot).form for slot in side] for side in slots.around(leaf))
     weight = slots.declared(leaf, ins, outs)
     needs = weight.needs if isinstance(weight, Weight) else ()
-    return [n for n in needs if all(v.source and v.source.name.isidentifier() for v in n.variables)]
+    return list(filter(_has_names, needs))
+
+
+def _has_names(size: Linear) -> bool:
+    """Whether a user can state a condition on the size."""
+    return all(v.source and v.source.name.isidentifier() for v in size.variables)
 
 
 def implies(conditions: Iterable[SizeCondition], condition: SizeCondition | bool) -> bool:
@@ -90,16 +94,10 @@ def implies(conditions: Iterable[SizeCondition], condition: SizeCondition | bool
     )
 
 
-def _inhabited(space: Space) -> list[Linear]:
-    """The sizes that are at least 0 if the space has an element: a full urn needs enough balls."""
-    slots = Slots(Sizes())
-    full = [slot for slot in slots.of(space) if slot.full and slot.kind is Kind.URN]
-    return [slot.size - slot.colours.count for slot in full if slot.size is not None]
-
-
 def _source(terms: Sequence[Term], prior: Term | None) -> list[Linear]:
     sources = terms if prior is None else [prior]
-    return [size for term in sources if term.dom.known for size in _inhabited(term.dom)]
+    domains = (term.dom for term in sources if term.dom.known)
+    return [size for dom in domains for size in Slots(Sizes()).for_an_element(dom)]
 
 
 def _colours_among(parts: Iterable[Size | Space], leaves: Iterable[Leaf] = ()) -> list[Space]:
@@ -138,7 +136,8 @@ def conditions_for(
     nonempty = _nonempty(mentioned, leaves.values(), given)
     wanted = [n for leaf in leaves.values() for n in _needed_by(leaf)] + list(map(of_size, sizes))
     colours = _colours_among(mentioned, leaves.values())
-    wanted += [of_size(part.size) - 1 for part in colours if isinstance(part, SymbolicFin)]
+    needs = (size for part in colours if part.known for size in for_colours(part, Sizes()))
+    wanted += filter(_has_names, needs)
     source = _source(terms, prior)
     known = Sizes().meeting(given).assuming(*source)
     added = [size for size in dict.fromkeys(wanted) if not Sizes().holds(size)]

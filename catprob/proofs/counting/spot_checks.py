@@ -1,13 +1,18 @@
-"""Holding a declared weight against what its box computes, on small sizes."""
+"""Holding a declared weight against what its box computes, on small sizes.
+
+Different weights agree on one colour, or on one ball. So a weight counts as tested only if the
+instances that were small enough have as many colours and balls, up to three, as those left out.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from catprob.channels.channel import of_term
 from catprob.errors import WeightError
@@ -16,20 +21,28 @@ from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.counting.instances_to_try import instance_of, instance_text, numbers
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.box_weights import declared_by_user
-from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op
-from catprob.proofs.counting.trusted.linear_forms import Kind, Linear, Variable, size_variable
-from catprob.proofs.counting.trusted.slots import Slot, Slots
+from catprob.proofs.counting.trusted.linear_forms import (
+    Kind,
+    Linear,
+    Variable,
+    of_size,
+    size_variable,
+)
+from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
 from catprob.proofs.counting.trusted.vocabulary import Weight
-from catprob.syntax.terms import Leaf, Term
+from catprob.syntax.terms import Leaf, Term, all_leaves
 from catprob.syntax.wiring import flatten
 from catprob.urns.basis import dual_basis
 from catprob.values.dist import Dist
-from catprob.values.fin import Fin
+from catprob.values.fin import Fin, SymbolicFin
 from catprob.values.multiset import Multiset
 from catprob.values.space import Space
 
 _INSTANCES, _INPUTS, _LARGEST_TABLE = 12, 6, 2000
+_ENOUGH = [(2, 3), (3, 2)]
+"""Numbers of colours and of balls. A test reaches both pairs, as far as the conditions allow."""
 
 
 @lru_cache(maxsize=2**10)
@@ -103,65 +116,124 @@ def _elements(slot: Slot, space: Space, colours: Space, edges: bool) -> list[tup
     return found
 
 
-def compare(leaf: Leaf, concrete: Leaf, instance: dict[str, Any]) -> bool:
-    """Whether the box was small enough to try. A weight that differs raises `WeightError`."""
-    slots = Slots(Sizes())
-    before, after = slots.around(leaf)
-    ins, outs = ([slots.variable(slot) for slot in side] for side in (before, after))
-    weight = slots.declared(leaf, [v.form for v in ins], [v.form for v in outs])
-    spaces = [slot.space.subs(**instance) for slot in before + after]
-    if (
-        weight is None
-        or slots.obstacle
-        or any(s.finite and s.size > _LARGEST_TABLE for s in spaces)
-    ):
-        return False
-    palettes = {colours: space.subs(**instance) for space, colours in slots.known.items()}
-    known: dict[Variable, Any] = {
-        c.count.variable: s.size for c, s in palettes.items() if c.count.variable
-    }
-    for variable in _size_variables(weight, before + after):
-        if variable not in known and variable.source:
-            if variable.source.name not in instance:
-                raise WeightError(
-                    f"the declared weight of {leaf.box.name} mentions {variable.source}, which "
-                    "the claim does not: use the sizes of its arguments, as in urn.size"
-                )
-            value = instance[variable.source.name]
-            known[variable] = value.size if variable.source.of_object else value
-    choices = [
-        _elements(slot, space, palettes[slot.colours], i < len(before))
-        for i, (slot, space) in enumerate(zip(before + after, spaces, strict=True))
-    ]
-    if math.prod(map(len, choices[len(before) :])) > _LARGEST_TABLE:
-        return False
-    channel, tried = of_term(concrete), False
-    inputs = itertools.product(*(_spread(part, _INPUTS) for part in choices[: len(before)]))
-    for chosen in _spread(list(inputs), 2 * _INPUTS):
-        args = [value for wires, _ in chosen for value in wires]
-        given = known | {v: counts for v, (_, counts) in zip(ins, chosen, strict=True)}
-        if _is_outside(weight, after, outs, Values(given)):
-            continue
-        state, tried = channel.at(*args), True
-        for result in itertools.product(*choices[len(before) :]):
-            values = Values(given | {v: n for v, (_, n) in zip(outs, result, strict=True)})
-            outcome = concrete.cod.pack([value for wires, _ in result for value in wires])
-            if isinstance(weight, Weight):
-                declared = values.product(weight.formula)
-                actual = state.density(outcome) if concrete.cod.continuous else state[outcome]
-            else:
-                pairs = zip(weight, outs, strict=True)
-                declared = int(all(values.counts(f) == values.counts(v.form) for f, v in pairs))
-                actual = state[outcome]
-            if declared != actual:
-                where = f"At {instance_text(instance)}, the" if instance else "The"
-                raise WeightError(
-                    f"the declared weight of {leaf.box.name} is wrong. {where} box gives "
-                    f"{brief(outcome)} the weight {actual} at the input "
-                    f"{brief(concrete.dom.pack(args))}, and the formula gives {declared}: correct "
-                    "one of them"
-                )
-    return tried
+class _Reach(NamedTuple):
+    """The numbers of colours and the sizes of a box, at one instance."""
+
+    colours: tuple[int, ...]
+    sizes: tuple[int, ...]
+
+    def capped(self, colours: int, size: int) -> tuple[int, ...]:
+        return *(min(n, colours) for n in self.colours), *(min(n, size) for n in self.sizes)
+
+
+class WeightTest:
+    """The comparisons of one box with its declared weight."""
+
+    def __init__(self, leaf: Leaf, sizes: Sizes) -> None:
+        self.leaf, self.slots = leaf, Slots(sizes)
+        self.before, self.after = self.slots.around(leaf)
+        self.ins, self.outs = (
+            [self.slots.variable(slot) for slot in side] for side in (self.before, self.after)
+        )
+        forms = ([variable.form for variable in side] for side in (self.ins, self.outs))
+        self.weight = self.slots.declared(leaf, *forms)
+        self.tried: list[_Reach] = []
+        self.too_large: list[_Reach] = []
+
+    @property
+    def conclusive(self) -> bool:
+        """Whether each instance that was too large is matched by one that was tried."""
+        return bool(self.tried) and all(
+            any(
+                all(map(operator.ge, tried.capped(*caps), missed.capped(*caps)))
+                for tried in self.tried
+            )
+            for missed, caps in itertools.product(self.too_large, _ENOUGH)
+        )
+
+    def run(self, concrete: Leaf, instance: dict[str, Any]) -> None:
+        """Try the box at an instance, if that is small. A weight that differs is an error."""
+        weight, slots = self.weight, self.before + self.after
+        if weight is None or self.slots.obstacle:
+            return
+        palettes = {colours: space.subs(**instance) for space, colours in self.slots.known.items()}
+        known = {c.count.variable: s.size for c, s in palettes.items() if c.count.variable}
+        known |= {v: self._value(v, instance) for v in _size_variables(weight, slots) - {*known}}
+        reach = _Reach(
+            tuple(space.size for space in palettes.values()),
+            tuple(Values(known).size(slot.size) for slot in slots if slot.size is not None),
+        )
+        spaces = [slot.space.subs(**instance) for slot in self.before]
+        spaces += [_widest(slot).subs(**instance) for slot in self.after]
+        extents = [space.size if space.finite else 2 for space in spaces]
+        if max([*extents, math.prod(extents[len(self.before) :])]) > _LARGEST_TABLE:
+            self.too_large.append(reach)
+            return
+        choices = [
+            _elements(slot, space, palettes[slot.colours], i < len(self.before))
+            for i, (slot, space) in enumerate(zip(slots, spaces, strict=True))
+        ]
+        if self._compare(weight, concrete, instance, known, choices):
+            self.tried.append(reach)
+
+    def _value(self, variable: Variable, instance: dict[str, Any]) -> Any:
+        source = variable.source
+        if source is None or source.name not in instance:
+            raise WeightError(
+                f"the declared weight of {self.leaf.box.name} mentions {source}, which the claim "
+                "does not: use the sizes of its arguments, as in urn.size"
+            )
+        return instance[source.name].size if source.of_object else instance[source.name]
+
+    def _compare(
+        self,
+        weight: Weight | list[Linear],
+        concrete: Leaf,
+        instance: dict[str, Any],
+        known: dict[Variable, Any],
+        choices: Sequence[Sequence[tuple[Any, ...]]],
+    ) -> bool:
+        """Whether the box was defined at some input. `choices` has elements for each slot."""
+        channel, tried, cut = of_term(concrete), False, len(self.before)
+        inputs = itertools.product(*(_spread(part, _INPUTS) for part in choices[:cut]))
+        for chosen in _spread(list(inputs), 2 * _INPUTS):
+            args = [value for wires, _ in chosen for value in wires]
+            given = known | {v: counts for v, (_, counts) in zip(self.ins, chosen, strict=True)}
+            if _is_outside(weight, self.after, self.outs, Values(given)):
+                continue
+            state, tried = channel.at(*args), True
+            for result in itertools.product(*choices[cut:]):
+                counts = {v: n for v, (_, n) in zip(self.outs, result, strict=True)}
+                declared = _declared(weight, self.outs, Values(given | counts))
+                outcome = concrete.cod.pack([value for wires, _ in result for value in wires])
+                if outcome not in concrete.cod:
+                    actual = 0
+                elif isinstance(weight, Weight) and concrete.cod.continuous:
+                    actual = state.density(outcome)
+                else:
+                    actual = state[outcome]
+                if declared != actual:
+                    where = f"At {instance_text(instance)}, the" if instance else "The"
+                    raise WeightError(
+                        f"the declared weight of {self.leaf.box.name} is wrong. {where} box gives "
+                        f"{brief(outcome)} the weight {actual} at the input "
+                        f"{brief(concrete.dom.pack(args))}, and the formula gives {declared}: "
+                        "correct one of them"
+                    )
+        return tried
+
+
+def _widest(slot: Slot) -> Space:
+    """The outputs to compare. A weight must be 0 at those that the box never gives."""
+    return slot.space if slot.is_colour else slot.space.unrestricted()
+
+
+def _declared(weight: Weight | list[Linear], outs: Sequence[Variable], values: Values) -> Any:
+    """The weight that the declaration gives to the outputs."""
+    if isinstance(weight, Weight):
+        return values.product(weight.formula)
+    pairs = zip(weight, outs, strict=True)
+    return int(all(values.counts(form) == values.counts(v.form) for form, v in pairs))
 
 
 def _size_variables(weight: Weight | list[Linear], slots: Sequence[Slot]) -> set[Variable]:
@@ -190,19 +262,41 @@ def _users_leaves(term: Term) -> Iterator[Leaf]:
             yield from _users_leaves(inner)
 
 
-def _instances(claim: Claim) -> Iterator[dict[str, Any]]:
-    """The smallest with two colours, and some in which no size is tiny."""
-    sizes, variables = sizes_of(claim), unknowns(claim)
-    objects, others = (
+def _meeting_most(sizes: Sizes, wishes: Sequence[Linear]) -> list[Sizes]:
+    """Regions where all the wishes are at least 0. If they conflict, each gets its turn first."""
+    if sizes.assuming(*wishes).possible:
+        return [sizes.assuming(*wishes)]
+    regions = []
+    for first in wishes:
+        region = sizes
+        for wish in (first, *wishes):
+            region = region.assuming(wish) if region.assuming(wish).possible else region
+        regions.append(region)
+    return list(dict.fromkeys(regions))
+
+
+def _instances(claim: Claim, sizes: Sizes) -> Iterator[dict[str, Any]]:
+    """The smallest with two colours, some with no tiny size, and some inside every bound."""
+    variables = unknowns(claim)
+    counts, others = (
         [size_variable(v).form for v in variables if v.of_object is kind] for kind in (True, False)
     )
-    regions = [
-        (sizes, 2),
-        (sizes.assuming(*(n - 2 for n in objects)), _INSTANCES),
-        (sizes.assuming(*(n - 2 for n in objects), *(k - 3 for k in others)), 3),
-        (sizes.assuming(*(n - 3 for n in objects), *(k - 2 for k in others)), 3),
-    ]
-    found = (itertools.islice(numbers(region, variables), count) for region, count in regions)
+    leaves = [leaf for term in claim.terms for leaf in all_leaves(term)]
+    spaces = [end for leaf in leaves for end in (leaf.dom, leaf.cod)]
+    counts += [of_size(s.size) for s in colour_sets(spaces) if isinstance(s, SymbolicFin)]
+
+    def at_least(colours: int, size: int) -> list[Linear]:
+        steps = [n - least for least in range(2, colours + 1) for n in counts]
+        return steps + [k - least for least in range(1, size + 1) for k in others]
+
+    inside = [bound - 1 for bound in sorted(sizes.facts, key=order)]
+    wanted = [([], 2), (at_least(2, 0), _INSTANCES), (at_least(2, 2) + inside, 1)]
+    wanted += [(at_least(*caps), 3) for caps in _ENOUGH]
+    found = (
+        itertools.islice(numbers(region, variables), count)
+        for wishes, count in wanted
+        for region in _meeting_most(sizes, wishes)
+    )
     for values in dict.fromkeys(itertools.chain(*found)):
         yield instance_of(variables, values[1:])
 
@@ -210,18 +304,22 @@ def _instances(claim: Claim) -> Iterator[dict[str, Any]]:
 def spot_check(claim: Claim) -> list[str]:
     """The names of the boxes whose weights a user declared, once each weight has been tried."""
     terms = [term for term in claim.terms if any(_users_leaves(term))]
-    untried = {id(leaf): leaf.box.name for term in terms for leaf in _users_leaves(term)}
-    names, done = list(dict.fromkeys(untried.values())), set()
-    for instance, term in itertools.product(list(_instances(claim)) if terms else [], terms):
+    if not terms:
+        return []
+    sizes, done = sizes_of(claim), set()
+    tests = {id(leaf): WeightTest(leaf, sizes) for term in terms for leaf in _users_leaves(term)}
+    for instance, term in itertools.product(_instances(claim, sizes), terms):
         concrete = _users_leaves(of_term(term).subs(**instance).term)
         for leaf, made in zip(_users_leaves(term), concrete, strict=False):
-            key = id(leaf), *(repr(instance[name]) for name in sorted(term.variables))
-            if key not in done and compare(leaf, made, instance):
-                untried.pop(id(leaf), None)
+            key = id(leaf), *(instance[name] for name in sorted(term.variables))
+            if key not in done:
+                tests[id(leaf)].run(made, instance)
             done.add(key)
-    if untried:
-        raise StuckError(
-            f"The declared weight of {next(iter(untried.values()))} could not be compared with the "
-            "box, since the smallest sizes that meet the conditions are too large."
-        )
-    return names
+    for test in tests.values():
+        if not test.conclusive:
+            raise StuckError(
+                f"The declared weight of {test.leaf.box.name} could not be compared with the box "
+                "on enough colours and balls, since the smallest sizes that meet the conditions "
+                "are too large. Prove the claim under weaker conditions."
+            )
+    return list(dict.fromkeys(test.leaf.box.name for test in tests.values()))

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
-from catprob.proofs.counting.spot_checks import Values, compare
+from catprob.proofs.counting.spot_checks import Values, WeightTest
 from catprob.proofs.counting.trusted import box_weights, sum_rules
 from catprob.proofs.counting.trusted.cancelling import equal_sums
 from catprob.proofs.counting.trusted.constraints import Sizes
@@ -43,7 +43,9 @@ def compare_on_small_sizes(channel):
     for k, n, colours in [(0, 1, 1), (1, 2, 2), (2, 3, 2), (2, 4, 3), (3, 3, 2)]:
         instance = {"K": k, "L": n, "X": Fin(colours)}
         (node,), (made,) = (flatten(c.term).nodes for c in (channel, channel.subs(**instance)))
-        assert compare(node.term, made.term, instance)
+        test = WeightTest(node.term, Sizes())
+        test.run(made.term, instance)
+        assert test.conclusive
 
 
 @pytest.mark.parametrize("channel", BOXES, ids=repr)

@@ -102,6 +102,15 @@ def declared_by_user(leaf: Leaf) -> bool:
     return leaf.box.formula is not None and leaf.box.monad in (None, D, S, G, SG)
 
 
+def declared_codomain(leaf: Leaf) -> Space:
+    """The codomain that a user gave the box, whatever its context asks of it."""
+    box = leaf.box
+    if not isinstance(box, CustomBox):
+        return leaf.cod
+    box = box.untyped or box
+    return box.cod if box.signature is None else box.infer(leaf.dom, leaf.cod)[1]
+
+
 def weight_function(leaf: Leaf) -> Callable[..., Any] | None:
     """The function that declares the weight of a box, if there is one."""
     box = leaf.box
@@ -114,7 +123,8 @@ def weight_function(leaf: Leaf) -> Callable[..., Any] | None:
     if function is None:
         return None
     if isinstance(box, dirichlet.Uniform):
-        return partial(function, space=box.space)
+        own = leaf.cod.unrestricted() == box.space.unrestricted()  # the weight counts its colours
+        return partial(function, space=box.space) if own else None
     if isinstance(box, draws.DrawOne):
         return partial(function, gain=box.gain)
     return function if box.builtin else None

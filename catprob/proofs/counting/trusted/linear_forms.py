@@ -181,7 +181,7 @@ def _size(form: Linear) -> Linear:
 
 @lru_cache(maxsize=2**10)
 def size_variable(source: SizeVariable) -> Variable:
-    # The number spells the name, so that different names have different numbers.
+    # The number only orders variables. It spells the name, so it is the same in every process.
     number = int.from_bytes(str(source).encode(), "big")
     return Variable(number, Kind.SIZE, source=source)
 

@@ -10,8 +10,13 @@ from typing import Any, NamedTuple
 from catprob.algebra.sizes import Size, SizeLike, SizeVariable
 from catprob.errors import CatProbError, WeightError
 from catprob.kets.printer import shorten
-from catprob.proofs.counting.trusted.box_weights import declared_by_user, weight_function
+from catprob.proofs.counting.trusted.box_weights import (
+    declared_by_user,
+    declared_codomain,
+    weight_function,
+)
 from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.formulas import where
 from catprob.proofs.counting.trusted.linear_forms import (
     ONE,
     Colours,
@@ -56,6 +61,16 @@ def _is_plain(space: Space, sizes: Sizes) -> bool:
     return isinstance(space, AbstractObject)
 
 
+def for_colours(space: Space, sizes: Sizes) -> list[Linear]:
+    """Sizes that, if they are at least 0, keep a symbolic set of colours from being empty."""
+    if not space.variables:
+        return []
+    if isinstance(space, SymbolicFin):
+        return [of_size(space.size) - 1]
+    inner = [size for part in space.parts for size in for_colours(part, sizes)]
+    return Slots(sizes).for_an_element(space) + inner
+
+
 def colour_sets(spaces: Iterable[Space]) -> list[Space]:
     """The sets of colours of the urns, points and sequences on these wires, the widest first."""
     wires = (widen(wire) for space in spaces for wire in space.wires)
@@ -91,7 +106,7 @@ class Slots:
     def colours(self, space: Space) -> Colours:
         if space not in self.known:
             name = shorten(repr(space), 60)
-            count: SizeLike = Size(((SizeVariable(f"({name})#{len(self.known)}", True), 1),))
+            count: SizeLike = Size(((SizeVariable(f"({name})", True, space), 1),))
             if not (space.wires and _is_plain(space, self.sizes)):
                 self.note(f"{name} is not known to be a finite set with elements")
             with suppress(CatProbError):  # X.size * Y.size is not linear, and stays one letter
@@ -158,9 +173,32 @@ class Slots:
                 f"the declared weight of {leaf.box.name} cannot be read: {error}. It is called "
                 f"with {len(given)} arguments: the inputs, and for a random box then the outputs"
             ) from error
+        for out in self.promised_full(leaf, outs):
+            if _kind(out) is Kind.URN:  # the weight speaks of full urns only, and there must be one
+                weight *= Weight(where(out - 1), ((out - 1).size,))
         values = self.sizes.values
         needs = tuple(need.substituted(values) for need in weight.needs)
         return Weight(weight.formula.substituted(values), needs)
+
+    def promised_full(self, leaf: Leaf, outs: Sequence[Linear]) -> list[Linear]:
+        """Those of the outputs of a user's box that its own codomain declares to be `.full`."""
+        if not declared_by_user(leaf):
+            return []
+        wires, found = iter(declared_codomain(leaf).wires), []
+        for slot, out in zip(Slots(self.sizes).around(leaf)[1], outs, strict=True):
+            first, *_ = itertools.islice(wires, len(slot.space.wires))
+            if not slot.is_colour and isinstance(first, Multisets | Simplex) and first.is_full:
+                found.append(out)
+        return found
+
+    def for_an_element(self, space: Space) -> list[Linear]:
+        """The sizes that are at least 0 if the space has an element: a full urn needs enough balls.
+
+        An urn whose type has no size is left out, since only these slots have a name for it.
+        """
+        urns = (slot for slot in self.of(space) if slot.full and slot.kind is Kind.URN)
+        spare = (slot.size - slot.colours.count for slot in urns if slot.size is not None)
+        return [size for size in spare if self.unnamed.isdisjoint(size.variables)]
 
     def _outputs(self, result: Any, outs: Sequence[Linear]) -> list[Linear]:
         results = result if isinstance(result, tuple) else (result,)

@@ -29,7 +29,7 @@ from catprob.proofs.counting.trusted.formulas import (
     where,
 )
 from catprob.proofs.counting.trusted.linear_forms import ONE, Kind, Linear, RefusedError, Variable
-from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
+from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets, for_colours
 from catprob.proofs.counting.trusted.sum_rules import Rule
 from catprob.proofs.counting.trusted.vocabulary import Weight
 from catprob.syntax.inference import projection, refine, sequence
@@ -133,6 +133,9 @@ class Weigher:
             output = attrs.evolve(self.slots.variable(slot, True), number=_FIRST_OUTPUT + i)
             self.outputs.append((slot, output))
         drafts = [self._whole(term, self.inputs, self.outputs) for term in (lhs, rhs)]
+        for space, colours in self.slots.known.items():
+            if not all(map(self.sizes.holds, for_colours(space, self.sizes))):
+                raise DoubtfulError(f"the set of colours {colours.name} may be empty")
         formulas, self.boxes = [d.formula for d in drafts], [d.boxes for d in drafts]
         for _, _, known in self.constants.values():
             formulas = [formula * known for formula in formulas]
@@ -239,6 +242,10 @@ class Weigher:
         if not isinstance(weight, Weight):
             urns = [f for f, slot in zip(weight, after, strict=True) if slot.kind is Kind.URN]
             self._require_defined(draft, name, urns)
+            promised = self.slots.promised_full(leaf, [v.form for v in outs])
+            for slot, variable, form in zip(after, outs, weight, strict=True):
+                if variable.form in promised and not self._is_full(draft, slot, form):
+                    raise DoubtfulError(f"the output of {name} may lack a colour")
             return weight
         # A channel is not 0 at every outcome, so a constraint on the inputs alone is a condition.
         needs = [f for f in weight.formula.support if set(outs).isdisjoint(f.variables)]
