@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from catprob import _above
+from catprob.algebra.ratio import Weight
 from catprob.algebra.sizes import Size
 from catprob.channels.abstract import abstract_boxes, implied_types
 from catprob.channels.operators import term_of
@@ -15,10 +16,33 @@ from catprob.syntax.inference import leaf
 from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Term
+from catprob.values.near_names import warn_of_near_names
 from catprob.values.operands import Operand
 from catprob.values.space import Space
 from catprob.values.substitution import named_values
 from catprob.values.weights import to_weight
+
+
+class _Asked(dict[Any, Weight]):
+    """An assignment that has no value for any symbol, and notes the names that it is asked for."""
+
+    def __init__(self) -> None:
+        self.names: set[str] = set()
+
+    def __bool__(self) -> bool:
+        return True
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        self.names.add(str(key))
+        return default
+
+
+def _symbol_names(terms: Sequence[Term]) -> set[str]:
+    """The symbols that a substitution meets. Those inside a function show only when it runs."""
+    asked = _Asked()
+    for term in terms:
+        Instance(asked).term(term)
+    return asked.names
 
 
 def instance_for(
@@ -35,6 +59,8 @@ def instance_for(
         for key, value in given.items()
         if key not in names and not isinstance(value, Operand | Space | Size)
     }
+    if not given.keys() <= names:
+        warn_of_near_names(given, names | _symbol_names(terms) if symbols else names, depth=2)
     instance = Instance(symbols, implied_types(boxes, channels, types) | types, channels)
     for box in boxes:
         if box.monad is None and channels[box.name].monad is not None:

@@ -52,10 +52,10 @@ def _decimal(text: str) -> int | Fraction:
 def _bare_label(text: str) -> Any:
     if text in CONSTANTS:
         return CONSTANTS[text]
-    if found := re.fullmatch(r"(0|-?[1-9][0-9]*)(?:/([1-9][0-9]*))?", text):
-        number = int(fmpz(found[1]))
+    if found := re.fullmatch(r"(\+?0|[-+]?[1-9][0-9]*)(?:/([1-9][0-9]*))?", text):
+        number = int(fmpz(found[1].lstrip("+")))
         return Fraction(number, int(fmpz(found[2]))) if found[2] else number
-    if re.fullmatch(r"-?[0-9]+(\.[0-9]+(e[-+][0-9]+)?|e[-+][0-9]+)", text):
+    if re.fullmatch(r"[-+]?[0-9]+(\.[0-9]+(e[-+][0-9]+)?|e[-+][0-9]+)", text):
         return float(text)
     return text
 

@@ -53,6 +53,8 @@ _BLANK = re.compile(
     r"(?:[\s\ufeff\u200b-\u200f\u2060$~]|&(?=[\s&\\])|\\\\(?:\[[^\]]{0,20}\])?|\\[,;:!\s()\[\]]"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|(?:text|display)style)(?![A-Za-z]))+"
 )
+_LATEX_DOLLAR = re.compile(r"(?<![\w|])\$|\$(?![>\u27e9,'\"])")
+"""A `$` that does not end a label, as the one in `|US$>` does. Then all of them may be LaTeX."""
 _NUMBER = re.compile(r"(?:\d+\.\d+|\d+\.(?=[eE|])|\.\d+|\d+)(?:[eE][-+\u2212]?\d+)?")
 _FRACTION = re.compile(
     r"[\u00bc-\u00be\u2150-\u215e]|[\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+[/\u2044][\u2080-\u2089]+"
@@ -118,24 +120,31 @@ def _token(text: str, at: int, previous: str) -> tuple[str, str, int]:
         return "fraction", plain, found.end()
     if found := _WORD.match(text, at):
         return "word", unicodedata.normalize("NFC", found[0]), found.end()
-    if found := _TEXT.match(text, at):
-        return "text", re.sub(r"\\([_%&$#])", r"\1", found[1]), found.end()
-    if found := _COMMAND.match(text, at):
-        if found[1] not in _COMMANDS:
-            cause = f"unknown LaTeX command {found[0]!a}: remove it, or put the label in quotes"
-            raise fault(text, at, cause)
-        return _COMMANDS[found[1]], _COMMANDS[found[1]], found.end()
+    if char == "\\":
+        return _latex_token(text, at)
     if char in "\f\b\x07":
         raise fault(text, at, "a control character: write LaTeX as a raw string, r'...'")
     return "other", char, at + 1
+
+
+def _latex_token(text: str, at: int) -> tuple[str, str, int]:
+    if found := _TEXT.match(text, at):
+        return "text", re.sub(r"\\([_%&$#])", r"\1", found[1]), found.end()
+    command = _COMMAND.match(text, at)
+    assert command is not None
+    if command[1] not in _COMMANDS:
+        cause = f"unknown LaTeX command {command[0]!a}: remove it, or put the label in quotes"
+        raise fault(text, at, cause)
+    return _COMMANDS[command[1]], _COMMANDS[command[1]], command.end()
 
 
 def tokens(text: str) -> Iterator[Token]:
     if lost := re.search(r"\f(?=rac)|\t(?=frac)", text):
         raise fault(text, lost.start(), "a control character: write LaTeX as a raw string, r'...'")
     at, kind = 0, ""
+    dollars_are_text = not _LATEX_DOLLAR.search(text)
     while True:
-        blank = _BLANK.match(text, at)
+        blank = None if dollars_are_text and text.startswith("$", at) else _BLANK.match(text, at)
         at = blank.end() if blank else at
         if at == len(text):
             yield Token("end", "", at, "")

@@ -270,3 +270,26 @@ def summing_to_one(
         return None
     changed = dict(zip(found, reading, strict=True))
     return [changed.get(i, weight) for i, weight in enumerate(weights)]
+
+
+def with_short_denominator(
+    given: Sequence[Any], weights: Sequence[Rational]
+) -> list[Rational] | None:
+    """The weights with each short float as its shortest decimal, if their sum is then much shorter.
+
+    Among many short floats some lie next to a simple fraction by chance. Read as that fraction,
+    each would multiply the denominator of the sum.
+    """
+    decimals = list(weights)
+    for i, value in enumerate(given):
+        if type(value) is not float and weights[i].denominator > 1:
+            number = Float.of(value)
+            if number and number.bits < _DOUBLE:
+                decimals[i] = number.span().decimal()[0]
+    if decimals == weights:
+        return None
+    bound, common = _SIMPLE * math.lcm(*{weight.denominator for weight in decimals}), 1
+    for weight in weights:
+        if (common := math.lcm(common, weight.denominator)) > bound:
+            return decimals
+    return None

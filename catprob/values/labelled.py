@@ -11,9 +11,10 @@ from typing import Any
 from catprob.algebra.ratio import Weight
 from catprob.errors import SpaceError, WeightError
 from catprob.kets.printer import brief, shorten
+from catprob.values.csv_labels import restored
 from catprob.values.fin import Fin
 from catprob.values.labels import is_missing, is_pandas, labels_of
-from catprob.values.space import Space
+from catprob.values.space import Space, beside
 from catprob.values.weights import to_weight
 
 
@@ -68,11 +69,23 @@ def require_labels(index: object, space: Space, what: str) -> None:
 
 
 def keys_of(index: Any, space: Space | None) -> list[Any]:
-    """The labels of an index. One level of a MultiIndex may stand for one wire."""
+    """The labels of an index, also if a file changed their type. One level stands for one wire."""
     keys = list(labels_of(index))
-    if is_pandas(index, "MultiIndex") and index.nlevels == 1 and space is not None:
-        return [key if key in space else key[0] for key in keys]
-    return keys
+    if space is None or is_numbered(index):
+        return keys
+    if not is_pandas(index, "MultiIndex"):
+        return list(restored(keys, space))
+    if index.nlevels == 1:
+        return list(restored([key if key in space else key[0] for key in keys], space))
+    if index.nlevels != len(space.wires) or (all_in(keys, space) and index.is_unique):
+        return keys
+    return list(zip(*map(restored, zip(*keys, strict=True), space.wires), strict=True))
+
+
+def is_saved_series(frame: Any) -> bool:
+    """Whether a DataFrame is what `read_csv` makes of the `to_pandas()` of a state or an urn."""
+    names = {str(name).partition(" ")[0] for name in frame.index.names}
+    return (*names, *frame.columns) in [("outcome", "weight"), ("colour", "count")]
 
 
 def all_in(keys: Sequence[Any], space: Space) -> bool:
@@ -156,6 +169,17 @@ def _parts(index: object) -> list[tuple[Any, ...]]:
     return [key if is_pandas(index, "MultiIndex") else (key,) for key in labels_of(index)]
 
 
+def _axes(frame: Any, space: Space | None) -> list[list[tuple[Any, ...]]]:
+    """The values on the first wires for each row, and those on the others for each column."""
+    axes, cut = (frame.index, frame.columns), frame.index.nlevels
+    if space is None or cut + frame.columns.nlevels != len(space.wires):
+        return list(map(_parts, axes))
+    return [
+        [key if len(wires) > 1 else (key,) for key in keys_of(axis, beside(wires))]
+        for axis, wires in zip(axes, (space.wires[:cut], space.wires[cut:]), strict=True)
+    ]
+
+
 def _ends_in_total(lines: Iterable[Sequence[Any]]) -> bool:
     """Whether each line ends in the sum of its other numbers."""
     return all(
@@ -212,7 +236,7 @@ def _require_no_totals(series: Any) -> None:
 
 def frame_entries(frame: Any, space: Space | None, what: str) -> list[tuple[Any, Any]]:
     """The cells of a joint table. The index gives the first wires, and the columns the others."""
-    rows, columns, cells = _parts(frame.index), _parts(frame.columns), frame_rows(frame)
+    (rows, columns), cells = _axes(frame, space), frame_rows(frame)
     keys = [(*row, *column) for row in rows for column in columns]
     fitting = space is not None and all_in(keys, space)
     if is_numbered(frame.index) and (what == "Multiset" or space is None):

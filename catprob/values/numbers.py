@@ -21,6 +21,22 @@ class _NumberTextError(WeightError, ParseError):
     """Text that was given as one weight is no number."""
 
 
+def _read_real(value: Any) -> Weight:
+    """A number of the standard library, or of one that follows its interfaces."""
+    if isinstance(value, numbers.Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal):
+        if not value.is_finite():
+            raise no_weight(value)
+        _limits.require("digits", abs(value.adjusted()), "a decimal weight")
+        return Fraction(value)
+    if not hasattr(value, "_mpf_"):
+        return read_float(float(value))
+    import sympy
+
+    return read_number(sympy.sympify(value))  # a number of mpmath, at its own precision
+
+
 def read_number(value: Any) -> Weight:
     """Text, a float, a `Decimal`, or a number of NumPy or SymPy, as an exact weight."""
     if isinstance(value, float):
@@ -35,19 +51,8 @@ def read_number(value: Any) -> Weight:
     if is_numpy(value):
         if not value.shape and value.dtype.kind in "biuf":
             return read_float(value) if value.dtype.kind == "f" else Fraction(int(value))
-    elif isinstance(value, numbers.Rational):
-        return Fraction(int(value.numerator), int(value.denominator))
-    elif isinstance(value, Decimal):
-        if not value.is_finite():
-            raise no_weight(value)
-        _limits.require("digits", abs(value.adjusted()), "a decimal weight")
-        return Fraction(value)
-    elif isinstance(value, numbers.Real):
-        if not hasattr(value, "_mpf_"):
-            return read_float(float(value))
-        import sympy
-
-        return read_number(sympy.sympify(value))  # a number of mpmath, at its own precision
+    elif isinstance(value, numbers.Real | Decimal):
+        return _read_real(value)
     if is_missing(value):
         raise no_weight(value)
     raise WeightError(

@@ -9,49 +9,16 @@ from typing import Any
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.table import Table
 from catprob.errors import SpaceError, WeightError
-from catprob.kets.parser import Bare, Kets, parse_kets
+from catprob.kets.parser import Kets, parse_kets
 from catprob.kets.printer import brief
 from catprob.values import grids, labelled
 from catprob.values.fin import Fin
-from catprob.values.floats import summing_to_one
+from catprob.values.floats import summing_to_one, with_short_denominator
 from catprob.values.homes import infer
+from catprob.values.ket_labels import resolve
 from catprob.values.labels import is_pandas, labels_of
-from catprob.values.space import Product, Space, as_space
+from catprob.values.space import Space, as_space
 from catprob.values.weights import to_weight
-
-
-def resolve(label: object, space: Space | None) -> Any:
-    """The value that a parsed label stands for. A known space settles what text cannot."""
-    from catprob.values.dist import Dist, SignedDist, Simplex
-    from catprob.values.multiset import Multiset, Multisets
-
-    if isinstance(space, Product):
-        if isinstance(label, Bare) and len(label.text) == len(space.wires):  # |01> for |0, 1>
-            label = tuple(Bare(int(c) if c.isdecimal() else c, c) for c in label.text)
-        if isinstance(label, tuple) and len(label) == len(space.wires):
-            return tuple(map(resolve, label, space.wires))
-    elif isinstance(space, Multisets):
-        if isinstance(label, Kets) or (isinstance(label, Bare) and label.value == 0):
-            return Multiset(label if isinstance(label, Kets) else {}, over=space.base)  # type: ignore[arg-type]
-    elif isinstance(space, Simplex):
-        if isinstance(label, Kets):
-            return Dist(label, over=space.base)
-    elif space is not None and space.finite and not space.variables:
-        value = resolve(label, None)
-        if isinstance(label, Bare) and isinstance(value, str) and value != label.text:
-            value = label.text if label.text in space else value  # as typed, with its long dash
-        if isinstance(space, Fin):
-            known = space.position(value) is not None
-            return value if known else space.spellings.find(label, value)
-        return value if value in space else Fin(space).spellings.find(label, value)
-    if isinstance(label, tuple | frozenset):
-        return type(label)(resolve(part, None) for part in label)
-    if not isinstance(label, Kets):
-        return label.value if isinstance(label, Bare) else label
-    if label.whole:
-        return Multiset(label)  # type: ignore[arg-type]
-    state = SignedDist(label)
-    return state if state.table.negative() else Dist.unchecked(state.space, state.table)
 
 
 def is_labelled(source: object) -> bool:
@@ -95,51 +62,67 @@ def _mapping_entries(source: Any) -> list[tuple[Any, Any]]:
     ]
 
 
-def read_entries(source: object, over: object, what: str) -> tuple[Space, list[tuple[Any, Any]]]:
-    """The space, and its elements paired with their weights as given."""
-    space = None if over is None else as_space(over, "over=")
-    if space is not None and not space.known:
-        raise SpaceError(f"{space!r} is generic: give over= a space without holes")
-    counting = what == "Multiset"
-    source = parse_kets(source) if isinstance(source, str) else labelled.as_pandas(source)
-    source = source if space is None else grids.by_field(source, space)
+def _pandas_entries(
+    source: Any, space: Space | None, what: str
+) -> tuple[Space | None, list[tuple[Any, Any]]]:
+    if is_pandas(source, "DataFrame"):
+        if not labelled.is_saved_series(source):
+            return space, labelled.frame_entries(source, space, what)
+        source = source.iloc[:, 0]
+    if what == "Multiset" and labelled.holds_balls(source, space):
+        return space or labelled.categories(source), _balls(source)
+    return space, labelled.series_entries(source, space)
+
+
+def _entries(
+    source: Any, space: Space | None, what: str
+) -> tuple[Space | None, list[tuple[Any, Any]]] | None:
+    """The space if it is known, and the labels with their weights. None if there are no labels."""
     if type(source) is dict:
-        pairs = _mapping_entries(source)
-    elif isinstance(source, Kets):
-        pairs = [(resolve(label, space), weight) for label, weight in source.terms]
-    elif is_pandas(source, "DataFrame"):
-        pairs = labelled.frame_entries(source, space, what)
-    elif is_pandas(source, "Series"):
-        if counting and labelled.holds_balls(source, space):
-            pairs, space = _balls(source), space or labelled.categories(source)
-        else:
-            pairs = labelled.series_entries(source, space)
-    elif hasattr(type(source), "raw_items"):
+        return space, _mapping_entries(source)
+    if isinstance(source, Kets):
+        return space, [(resolve(label, space), weight) for label, weight in source.terms]
+    if is_pandas(source, "DataFrame") or is_pandas(source, "Series"):
+        return _pandas_entries(source, space, what)
+    if hasattr(type(source), "raw_items"):
         if hasattr(source, "all_blocks") and source.all_blocks() - source.free_blocks():
             raise WeightError(
                 f"cannot make a {what} of the continuous state {brief(source)}: give one with "
                 "finitely many outcomes, such as a draw from it"
             )
-        pairs, space = source.raw_items(), space or source.space
-    elif is_labelled(source) or (space is None and isinstance(source, dict)):
-        pairs = _mapping_entries(source)
-    elif counting and isinstance(source, Iterable) and not isinstance(source, bytes):
-        pairs = _balls(source)
-    elif space is not None and grids.is_listing(source):
-        weights = grids.weights_on(source, space)
-        return space, list(zip(space, weights, strict=True))
-    else:
-        listed = "a list of balls" if counting else "a list of weights with over=X"
-        raise WeightError(
-            f"cannot make a {what} of {brief(source)}: give a mapping such as {{'a': 1}}, "
-            f"ket text such as '1|a>', or {listed}"
-            + ". For equal weights write uniform(Fin(labels))"
-            * isinstance(source, Set)
-        )
-    space = space or infer([key for key, _ in pairs])
+        return space or source.space, source.raw_items()
+    if is_labelled(source) or (space is None and isinstance(source, dict)):
+        return space, _mapping_entries(source)
+    if what == "Multiset" and isinstance(source, Iterable) and not isinstance(source, bytes):
+        return space, _balls(source)
+    return None
+
+
+def _without_holes(space: Space) -> Space:
     if not space.known:
         raise SpaceError(f"{space!r} is generic: give over= a space without holes")
-    return space, [(space.read(key), weight) for key, weight in pairs]
+    return space
+
+
+def read_entries(source: object, over: object, what: str) -> tuple[Space, list[tuple[Any, Any]]]:
+    """The space, and its elements paired with their weights as given."""
+    space = None if over is None else _without_holes(as_space(over, "over="))
+    source = parse_kets(source) if isinstance(source, str) else labelled.as_pandas(source)
+    source = source if space is None else grids.by_field(source, space)
+    if found := _entries(source, space, what):
+        space, pairs = found
+        space = _without_holes(space or infer([key for key, _ in pairs]))
+        return space, [(space.read(key), weight) for key, weight in pairs]
+    if space is not None and grids.is_listing(source):
+        weights = grids.weights_on(source, space)
+        return space, list(zip(space, weights, strict=True))
+    listed = "a list of balls" if what == "Multiset" else "a list of weights with over=X"
+    raise WeightError(
+        f"cannot make a {what} of {brief(source)}: give a mapping such as {{'a': 1}}, "
+        f"ket text such as '1|a>', or {listed}"
+        + ". For equal weights write uniform(Fin(labels))"
+        * isinstance(source, Set)
+    )
 
 
 def in_doubt(table: Table) -> bool:
@@ -151,11 +134,15 @@ def in_doubt(table: Table) -> bool:
 
 
 def mended(given: Sequence[Any], weights: Sequence[Weight], normalise: bool) -> Sequence[Weight]:
-    """The weights, or simple ones that sum to 1 if the given floats miss that by rounding alone."""
+    """The weights, or simple ones that sum to 1 if the given floats miss that by rounding alone.
+
+    Weights that are to be normalised are read so that their sum is a short number.
+    """
     numbers = [weight for weight in weights if not isinstance(weight, Ratio)]
     if len(numbers) < len(weights):
         return weights
-    return summing_to_one(given, numbers, computed=not normalise) or weights
+    summing = summing_to_one(given, numbers, computed=not normalise)
+    return summing or (normalise and with_short_denominator(given, numbers)) or weights
 
 
 def read_table(

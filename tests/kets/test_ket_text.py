@@ -171,3 +171,20 @@ print(check(shg[2] @ DD, shg[2], on=M[2](X)), (pair(step, step) @ step).to_svg()
         python("-c", script, PYTHONHASHSEED=seed, PYTHONIOENCODING="ascii").stdout for seed in "012"
     ]
     assert all(a == b for a, b in itertools.pairwise(runs))
+
+
+def test_a_label_may_begin_with_a_plus():
+    assert Dist("1/2|+1> + 1/2|-1>").mean() == 0
+    assert Dist("1/2|+1/2> + 1/2|+0.25>").support == (0.5, 0.25)
+    assert Dist("1|+1, -1>", over=Fin([1, -1]) ** 2).support == ((1, -1),)
+    assert Dist("1/2|+1> + 1/2|-1>", over=Fin(["+1", "-1"])).support == ("+1", "-1")
+    assert Dist("1|+1>", over=Fin([1, "+1"])).support == ("+1",)
+    assert Dist("1/2|+> + 1/2|+a>").support == ("+", "+a")
+
+
+def test_a_label_may_end_in_a_dollar():
+    state = Dist("1/2|US$> + 1/4|$> + 1/4|5$>")
+    assert state.support == ("US$", "$", "5$")
+    assert Dist(str(state)) == state
+    with pytest.raises(ParseError, match="LaTeX or text"):
+        Dist("|a$>$")

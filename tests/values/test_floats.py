@@ -209,3 +209,16 @@ def test_a_double_is_the_simple_fraction_that_the_standard_library_finds():
         ):
             near = F(number).limit_denominator(10**6)
             assert read_float(number) == (near if float(near) == number else F(repr(number)))
+
+
+@pytest.mark.parametrize("kind", ["f2", "f4"])
+def test_many_short_floats_normalise_to_short_numbers(kind):
+    weights, space = np.random.default_rng(2).random(400).astype(kind), Fin(400)
+    state = Dist(weights, over=space, normalise=True)
+    assert max(weight.denominator for _, weight in state.items()) < 10**20
+    assert state[0] / state[1] == F(str(weights[0])) / F(str(weights[1]))
+    assert Channel.from_matrix([weights], Fin(1), space, normalise=True)(0) == state
+
+
+def test_a_few_short_floats_stay_fractions_when_normalised():
+    assert Dist(np.float32([1 / 3, 1 / 7]), over=B, normalise=True)[0] == F(7, 10)
