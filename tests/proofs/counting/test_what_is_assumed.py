@@ -6,6 +6,7 @@ from catprob import *
 from catprob.extend import any_size, any_space, binomial, box
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.slots import Slots
+from catprob.proofs.counting.trusted.weighing import DoubtfulError, Weigher
 
 K, L, N = sizes("K L N")
 X, Y = objects("X Y")
@@ -94,5 +95,6 @@ def test_a_declared_weight_is_tested_on_fin_n():
 def test_full_urns_that_are_colours_must_exist():
     conditions = prove(discard @ uf[D(M[K](X).full)], idn.on(I), given=K >= 30).conditions
     assert not all(c.subs(K=30, X=Fin(31)) for c in conditions)
-    with pytest.raises(CatProbError):  # no condition on sizes says that X * Y has few elements
-        prove(discard @ uf[D(M[K](X * Y).full)], idn.on(I), given=K >= 30)
+    side = (discard @ uf[D(M[K](X * Y).full)]).term  # no condition says that X * Y is small
+    with pytest.raises(DoubtfulError, match="may be empty"):
+        Weigher(Sizes().meeting([K >= 30]), lambda _: ()).products(side, side)
