@@ -19,6 +19,8 @@ from typing import Any
 import attrs
 
 from catprob.channels.channel import Channel
+from catprob.equations.assertion import Assertion, Category, Region
+from catprob.equations.quotes import quote
 from catprob.equations.verdict import Counterexample, Verdict, combined
 from catprob.errors import DomainError, SpaceError
 from catprob.kets.printer import brief
@@ -149,7 +151,9 @@ class _Bench:
             if self.differ(lhs, rhs):
                 found = Counterexample(tried, None, lhs, rhs, "value")
                 break
-        return Verdict(law, (f"sample values of {self.monad!r} over {self.space!r}",), count, found)
+        samples = Region(quote(self.space), samples_of=repr(self.monad))
+        about = Assertion(words=law, domains=(samples,), category=Category.of(self.monad))
+        return Verdict.of(about, count, found)
 
 
 class _MeasureBench(_Bench):

@@ -13,9 +13,8 @@ from catprob.catalog.statement import Statement
 from catprob.channels.channel import Channel
 from catprob.channels.structure import copy, discard, idn, pair
 from catprob.equations.checking import Equation
-from catprob.equations.properties import is_independent
+from catprob.equations.properties import factorisation, is_independent
 from catprob.equations.verdict import Verdict
-from catprob.proofs.markov import factorisation
 from catprob.proofs.proving import prove
 from catprob.values.objects import objects
 from catprob.values.space import I

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
@@ -14,21 +14,23 @@ from catprob.channels.operators import HasTerm, finished
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
 from catprob.equations.almost_surely import source_for, support, weighed
+from catprob.equations.assertion import Assertion, Category, Prior, Region
 from catprob.equations.judging import Finding, Judge
+from catprob.equations.quotes import quote, quote_together, spelled
 from catprob.equations.running import run
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict, combined
 from catprob.errors import SpaceError, UndecidableError, ascii_text
 from catprob.evaluation.program import evaluating
-from catprob.kets.printer import brief, shorten
+from catprob.kets.printer import shorten
 from catprob.measures.covering import cover
 from catprob.monads.probability import D
 from catprob.reasoning.updates import as_state
 from catprob.syntax.arguments import fit_state
-from catprob.syntax.spelling import texts
+from catprob.syntax.unification import width
 from catprob.values.display import Drawn
 from catprob.values.holes import WIRE
-from catprob.values.space import Space
+from catprob.values.space import I, Space, beside
 from catprob.values.state import State
 
 if TYPE_CHECKING:
@@ -39,57 +41,62 @@ def side_text(side: Side) -> str:
     return side_texts([side])[0]
 
 
-def _spelled(sides: Sequence[Side]) -> list[str]:
-    """The texts of the sides of one equation. States are shown by their weights."""
-    channels = iter(texts([side.term for side in sides if isinstance(side, Channel)]))
-    return [ascii_text(next(channels)) if isinstance(s, Channel) else str(s) for s in sides]
-
-
 def side_texts(sides: Sequence[Side]) -> list[str]:
-    return [shorten(text, 300) for text in _spelled(sides)]
+    return [each.short for each in quote_together(sides)]
 
 
-class Support(NamedTuple):
-    """The inputs to which a prior gives weight, and how that prior prints."""
+class Task(NamedTuple):
+    """What to check on one domain."""
 
-    inputs: list[Any]
-    prior: str
+    judge: Judge
+    dom: Space
+    """The domain of the sides. The judge's differs if it draws their inputs from the prior."""
+    prior: Side | None = None
+    prior_dom: Space = I
+    inputs: list[Any] | None = None
+    """The inputs to which the prior gives weight, if only those are to be tried."""
 
 
-def decide(
-    judge: Judge,
-    claim: Callable[[Finding], str],
-    almost_surely: Support | None = None,
-    progress: bool = False,
-    executor: Executor | None = None,
-) -> Verdict:
-    """Put every input of the judge's domain before it, or just those of a support."""
-    dom = judge.dom
+def _search(task: Task, progress: bool, executor: Executor | None) -> tuple[Finding, bool]:
+    """What the judge finds, and whether its cases stood for all points of an infinite space."""
+    judge, dom = task.judge, task.judge.dom
 
     def attempt(cases: Space | list[Any]) -> Finding:
         count = len(cases) if isinstance(cases, list) else cases.size
         return run(judge, map(dom.unpack, cases), count, progress, executor)
 
-    if almost_surely is not None:
-        where, finding = f"the support of {almost_surely.prior}", attempt(almost_surely.inputs)
-    elif (cases := judge.monad.cases([program.whole for program in judge.programs])) is not None:
-        where = shorten(repr(dom)) + ", at every point" * (not dom.finite)
+    if task.inputs is not None:
+        return attempt(task.inputs), False
+    if (cases := judge.monad.cases([program.whole for program in judge.programs])) is not None:
         if not (inputs := [dom.read(dom.pack(args)) for args in cases]):
             raise UndecidableError(
-                f"{judge.monad!r} gives no cases on {where}, so nothing would be checked: let its "
-                "method `cases` return at least one input"
+                f"{judge.monad!r} gives no cases on {shorten(repr(dom))}, so nothing would be "
+                "checked: let its method `cases` return at least one input"
             )
-        finding = attempt(inputs)
-    else:
-        finding = attempt(cover(dom))
-        if finding.interior_only:
-            finding = attempt(cover(dom, faces=True))
-        where = shorten(repr(dom))
-        if finding.counterexample is None and dom.continuous:
-            where += ", at every point"
-    return Verdict(
-        claim(finding), (where,), finding.cases, finding.counterexample, finding.assumptions
+        return attempt(inputs), not dom.finite
+    finding = attempt(cover(dom))
+    if finding.interior_only:
+        finding = attempt(cover(dom, faces=True))
+    return finding, finding.counterexample is None and dom.continuous
+
+
+def decide(
+    task: Task, sides: Sequence[Side], progress: bool = False, executor: Executor | None = None
+) -> Verdict:
+    """Put the inputs of a task before its judge. `sides` are its terms as they were written."""
+    finding, every_point = _search(task, progress, executor)
+    quotes = quote_together(sides if task.prior is None else [*sides, task.prior])
+    prior = None if task.prior is None else Prior.on(quotes.pop(), task.prior_dom)
+    failed = slice(finding.step, finding.step + 2)
+    support_of = None if task.inputs is None else prior
+    about = Assertion(
+        sides=tuple(quotes if finding.counterexample is None else quotes[failed]),
+        domains=(Region(quote(task.dom), every_point and prior is None, support_of),),
+        prior=prior,
+        assumptions=finding.assumptions,
+        category=Category.of(task.judge.monad),
     )
+    return Verdict.of(about, finding.cases, finding.counterexample)
 
 
 def _judge(sides: Sequence[Side], on: Space | None) -> Judge:
@@ -98,19 +105,18 @@ def _judge(sides: Sequence[Side], on: Space | None) -> Judge:
     return Judge(terms, monad)
 
 
-def _on_support(sides: Sequence[Side], on: Space | None, prior: State) -> tuple[Judge, Support]:
+def _on_support(sides: Sequence[Side], on: Space | None, prior: State) -> Task:
     lead = of_term(unify(sides, on)[0][0])
     bare = lead.term.dom is WIRE and len(prior.space.wires) != 1
     term, prior = fit_state((lead.on(prior.space) if bare else lead).term, prior)
-    return _judge(sides, term.dom), Support(support(prior), brief(prior))
+    judge = _judge(sides, term.dom)
+    return Task(judge, judge.dom, prior, inputs=support(prior))
 
 
-def _task(
-    sides: Sequence[Side], on: Space | None, prior: Side | None
-) -> tuple[Judge, Support | None]:
-    """The judge for one domain and, for almost-sure equality, the inputs that count."""
+def _task(sides: Sequence[Side], on: Space | None, prior: Side | None) -> Task:
     if prior is None:
-        return _judge(sides, on), None
+        judge = _judge(sides, on)
+        return Task(judge, judge.dom)
     if not isinstance(prior, HasTerm):
         return _on_support(sides, on, as_state(prior))
     typed = sides if on is None else [of_term(term) for term in unify(sides, on)[0]]
@@ -119,11 +125,14 @@ def _task(
     if not term.dom.wires and D.common_with(source.monad):
         return _on_support(sides, on, source.at())
     if not (term.known and term.dom.finite and D.common_with(source.monad)):
-        return _judge(weighed(typed, prior), None), None
+        judge = _judge(weighed(typed, prior), None)
+        if not (dom := unify(typed, None)[0][0].dom).known:
+            dom = beside(judge.cod.wires[: width(term.cod)])
+        return Task(judge, dom, prior, judge.dom)
     judge = _judge(typed, term.cod.unrestricted())
     states = (source.at(*term.dom.unpack(a)).over(judge.dom) for a in cover(term.dom))
     inputs = dict.fromkeys(x for state in states for x in support(state))
-    return judge, Support(list(inputs), side_text(prior))
+    return Task(judge, judge.dom, prior, term.dom, list(inputs))
 
 
 def is_symbolic(sides: Iterable[Any], spaces: Iterable[Space | None] = ()) -> bool:
@@ -140,23 +149,19 @@ def _check_chain(
     progress: bool,
     executor: Executor | None,
 ) -> Verdict:
-    def claim(finding: Finding) -> str:
-        every = side_texts(sides)
-        shown = every[finding.step : finding.step + 2] if finding.counterexample else every
-        return " = ".join(shown)
-
     spaces = domains(on)
     if is_symbolic([*sides, almost_surely], spaces):
         equation = Equation(*sides, almost_surely=almost_surely)
         return equation.prove(None if on is None else [space for space in spaces if space])
     with evaluating():
         tasks = [_task(sides, space, almost_surely) for space in spaces]
-        for judge, inputs in tasks if len(tasks) > 1 else ():
-            if inputs is None and not judge.monad.cases([p.whole for p in judge.programs]):
+        for task in tasks if len(tasks) > 1 else ():
+            judge = task.judge
+            if task.inputs is None and not judge.monad.cases([p.whole for p in judge.programs]):
                 cover(judge.dom)  # a domain that cannot be covered is refused before any work
         verdicts = []
-        for judge, inputs in tasks:
-            verdicts.append(decide(judge, claim, inputs, progress, executor))
+        for task in tasks:
+            verdicts.append(decide(task, sides, progress, executor))
             if verdicts[-1].counterexample is not None:
                 break
     return combined(verdicts)
@@ -186,13 +191,19 @@ def check(
     return _check_chain([lhs, rhs], on, almost_surely, progress, executor)
 
 
+def comparison(lhs: Side, rhs: Side) -> Verdict:
+    """The verdict behind `lhs == rhs`. A generic equation is proved for all that it leaves open."""
+    terms, _ = unify([lhs, rhs], None)
+    return check(lhs, rhs) if terms[0].dom.known else Equation(lhs, rhs).prove()
+
+
 def equal(lhs: Channel, rhs: Any) -> bool:
     """`lhs == rhs`. Different types mean unequal; an error inside a side is still an error."""
     try:
         unify([lhs, rhs], None)
     except SpaceError:
         return False
-    return check(lhs, rhs).counterexample is None
+    return comparison(lhs, rhs).counterexample is None
 
 
 @attrs.frozen(eq=False, repr=False, init=False, slots=False)
@@ -253,9 +264,7 @@ class Equation(Drawn):
         """Check every equals sign, as `check` does. A false verdict names the one that fails."""
         prior = self._under(almost_surely).almost_surely
         verdict = _check_chain(self.sides, on, prior, progress, executor)
-        return (
-            attrs.evolve(verdict, claim=f"{self.name}: {verdict.claim}") if self.name else verdict
-        )
+        return verdict.restated(attrs.evolve(verdict.about, name=self.name or ""))
 
     def prove(
         self,
@@ -267,7 +276,7 @@ class Equation(Drawn):
         """Prove every equals sign, as `prove` does. Each is searched alone."""
         return _above.proving.prove_equation(self._under(almost_surely), on, given, conditionals)
 
-    def subs(self, *values: Any, **named: Any) -> Equation:
+    def subs(self, /, *values: Any, **named: Any) -> Equation:
         """The equation with values for its names, as `Channel.subs` takes them."""
         prior = [] if self.almost_surely is None else [self.almost_surely]
         terms = [as_channel(part).term for part in (*self.sides, *prior)]
@@ -286,7 +295,7 @@ class Equation(Drawn):
         return bool(self.check())
 
     def __str__(self) -> str:
-        chain = " = ".join(_spelled(self.sides))
+        chain = " = ".join(spelled(self.sides))
         if self.almost_surely is not None:
             chain += f", almost surely for {self.almost_surely}"
         return ascii_text(f"{self.name}: {chain}") if self.name else chain

@@ -20,10 +20,11 @@ from catprob.algebra.table import Table
 from catprob.algebra.variables import Images, blocks_of, substitute_in
 from catprob.channels.channel import Channel, as_channel, of_box, of_term
 from catprob.channels.operators import HasTerm, finished
-from catprob.channels.structure import pair
+from catprob.channels.structure import idn, pair
 from catprob.equations.almost_surely import source_for
-from catprob.equations.checking import Equation, decide, is_symbolic, side_text
+from catprob.equations.checking import Equation, Task, decide, is_symbolic
 from catprob.equations.judging import Judge, generic_blocks
+from catprob.equations.quotes import quote_together
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Counterexample, Verdict, combined
 from catprob.errors import (
@@ -37,7 +38,7 @@ from catprob.errors import (
 from catprob.kets.printer import brief, shorten
 from catprob.measures.comparison import density_at, is_flat, weight_at
 from catprob.measures.normal_form import bound_in
-from catprob.monads.probability import as_probability
+from catprob.monads.probability import Probability, as_probability
 from catprob.reasoning.updates import as_state
 from catprob.syntax.arguments import places
 from catprob.syntax.box import Args, Box
@@ -61,7 +62,13 @@ def _on_each(
         verdicts.append(test(of_term(terms[0])))
         if verdicts[-1].counterexample is not None:
             break
-    return attrs.evolve(combined(verdicts), claim=f"{claim} {side_text(subject)}")
+    return as_property(combined(verdicts), claim, subject)
+
+
+def as_property(verdict: Verdict, words: str, subject: Side) -> Verdict:
+    """The verdict on an equation, as one on the property of a channel which that expresses."""
+    sides = tuple(quote_together([subject]))
+    return verdict.restated(attrs.evolve(verdict.about, words=words, sides=sides, step=None))
 
 
 def _weighted(channel: Channel) -> Channel:
@@ -90,7 +97,7 @@ def is_deterministic(subject: Side, on: On = None, almost_surely: Side | None = 
     spaces = domains(on)
     if almost_surely is not None and on is None:
         verdict = test(_for_prior(as_channel(subject), almost_surely))
-        return attrs.evolve(verdict, claim=f"determinism of {side_text(subject)}")
+        return as_property(verdict, "determinism of", subject)
     return _on_each(subject, spaces, "determinism of", test)
 
 
@@ -154,6 +161,22 @@ class _Factorised(Box):
         return table
 
 
+def factorisation(
+    channel: Channel, left: Sequence[int], right: Sequence[int], given: Sequence[int]
+) -> Equation:
+    """The equation which says that `left` and `right` are independent, conditionally on `given`.
+
+    Its right side draws the given outputs, and then each of the two groups anew from those.
+    """
+    dom, known = channel.dom, range(len(given))
+    whole = channel.marginal([*given, *left, *right])
+    if not given:
+        return Equation(whole, pair(channel.marginal(left), channel.marginal(right)))
+    base = pair(channel.marginal(given), idn.on(dom))
+    draws = [channel.marginal([*given, *part]).disintegrate(known) for part in (left, right)]
+    return Equation(whole, pair(idn.on(draws[0].dom).marginal(known), *draws) @ base)
+
+
 def is_independent(
     subject: Side, left: Wires = 0, right: Wires = 1, given: Wires = (), on: On = None
 ) -> Verdict:
@@ -173,13 +196,19 @@ def is_independent(
         known, first, second = (places(c.cod, wires) for wires in groups)
         if is_symbolic([c]):
             return _above.proving.prove_independence(c, first, second, known)
+        if c.monad.affine and not isinstance(c.monad, Probability):
+            c.monad.require_conditionals(f"this test of {shorten(str(c))}")
+            return factorisation(c, first, second, known).check()
         ordered = _outputs(_weighted(c), known + first + second)
         return Equation(ordered, of_box(_Factorised(ordered, len(known), len(first)))).check()
 
-    claim = f"independence of wires {groups[1]} and {groups[2]}"
-    return _on_each(
-        subject, domains(on), claim + f" given {groups[0]}" * bool(groups[0]) + " in", test
-    )
+    return _on_each(subject, domains(on), independence_in(groups[1], groups[2], groups[0]), test)
+
+
+def independence_in(left: Sequence[int], right: Sequence[int], given: Sequence[int]) -> str:
+    """The words that stand before the channel in a verdict on independence."""
+    condition = f" given {list(given)}" * bool(given)
+    return f"independence of wires {list(left)} and {list(right)}{condition} in"
 
 
 def _around(witness: Images, blocks: list[Block]) -> Iterator[Images]:
@@ -250,6 +279,6 @@ def is_nonnegative(subject: Side, on: On = None) -> Verdict:
     """
 
     def test(c: Channel) -> Verdict:
-        return decide(_SignJudge([c.term], _weighted(c).monad), lambda _: "")
+        return decide(Task(_SignJudge([c.term], _weighted(c).monad), c.dom), [c])
 
     return _on_each(subject, domains(on), "nonnegativity of", test)

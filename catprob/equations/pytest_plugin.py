@@ -19,14 +19,14 @@ def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str]
     if op != "==" or "catprob.values.state" not in sys.modules:
         return None
     from catprob.channels.channel import Channel
-    from catprob.equations.checking import check, side_texts
+    from catprob.equations.checking import comparison, side_texts
     from catprob.errors import CatProbError
     from catprob.values.state import State
 
     if not isinstance(left, Channel | State) or not isinstance(right, Channel | State):
         return None
     try:
-        details = str(check(left, right).counterexample or "")
+        details = str(comparison(left, right).counterexample or "")
     except CatProbError as error:
         details = str(error)
     return [" == ".join(side_texts([left, right])), *details.splitlines()]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, Self
 
 import attrs
 
@@ -11,19 +13,26 @@ from catprob import _above
 from catprob._moved import restore_fields
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel
+from catprob.equations import wording
+from catprob.equations.assertion import Assertion, Region
 from catprob.equations.listeners import refutation_listeners
-from catprob.errors import ascii_text
+from catprob.equations.quotes import Quote
+from catprob.equations.wording import Remark
+from catprob.errors import SpaceError, ascii_text
 from catprob.kets.printer import brief, code, shorten
 
 
 def _value_text(value: object) -> str:
-    """A size or a space as it prints, and a channel as its matrix."""
+    """A size or a space as it prints, and a channel as its matrix or else as its values."""
     if not isinstance(value, Channel):
         return brief(value)
-    if not (value.dom.finite and value.cod.finite) or value.dom.size * value.cod.size > 512:
+    dom = value.dom
+    if not (dom.finite and value.cod.finite) or dom.size * value.cod.size > 512:
         return shorten(str(value))
-    rows = (", ".join(map(brief, row)) for row in value.raw_matrix())
-    return shorten(f"[{', '.join(f'[{row}]' for row in rows)}]")
+    with suppress(SpaceError):  # the values of a user's monad need not have weights
+        rows = (", ".join(map(brief, row)) for row in value.raw_matrix())
+        return shorten(f"[{', '.join(f'[{row}]' for row in rows)}]")
+    return shorten(", ".join(f"{brief(x)} -> {brief(value.at(*dom.unpack(x)))}" for x in dom))
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -73,29 +82,13 @@ class Counterexample:
         return f"Counterexample({', '.join(parts)})"
 
 
-def assumption_text(assumption: Expr | str) -> str:
-    """One entry of `Verdict.assumptions`, as a statement."""
-    return assumption if isinstance(assumption, str) else f"{assumption} != 0"
-
-
-def assuming(assumptions: Sequence[Expr | str]) -> str:
-    """The end of a true verdict's first line. A long list is folded, but shows what was trusted."""
-    if len(assumptions) <= 4:
-        shown = list(map(assumption_text, assumptions))
-    else:
-        first = sorted(assumptions, key=lambda entry: not isinstance(entry, str))[:3]
-        shown = [shorten(assumption_text(entry), 80) for entry in first]
-        shown.append(f"and {len(assumptions) - 3} more (see .assumptions)")
-    return f", assuming {', '.join(shown)}" if shown else ""
-
-
 @attrs.frozen(repr=False, slots=False)
 class Verdict:
     """True if the claim was proved on all that `covered` lists; else it has a `counterexample`.
 
     `cases` counts the inputs that were evaluated; a generic point counts once. `assumptions` are
     SymPy expressions that were divided by, and so taken to be nonzero. An entry that is a string
-    says what else was taken on trust.
+    says what else was taken on trust. `about` is the whole claim, from which the verdict prints.
 
     >>> verdict = check(flrn @ DD, flrn, on=M[2](Fin(2)))
     >>> bool(verdict), verdict.cases
@@ -107,8 +100,47 @@ class Verdict:
     cases: int
     counterexample: Counterexample | Any = None  # so that type checkers allow `.input` on it
     assumptions: tuple[Expr | str, ...] = ()
+    _about: Assertion | None = attrs.field(default=None, eq=False, kw_only=True)
 
     __setstate__ = restore_fields
+
+    @classmethod
+    def of(cls, about: Assertion, cases: int, counterexample: Counterexample | None = None) -> Self:
+        """For the library's own modules: the verdict on an assertion."""
+        return cls("", (), cases, counterexample).restated(about)
+
+    def restated(self, about: Assertion) -> Self:
+        """For the library's own modules: the same answer to another assertion."""
+        claim, covered = _in_words(about)
+        return attrs.evolve(
+            self, claim=claim, covered=covered, assumptions=about.assumptions, about=about
+        )
+
+    def after(self, earlier: Verdict) -> Self:
+        """For the library's own modules: this verdict, with a true one on other domains."""
+        about = self.about if self.about.refuted_on else self.about.after(earlier.about)
+        return attrs.evolve(self.restated(about), cases=earlier.cases + self.cases)
+
+    @property
+    def about(self) -> Assertion:
+        """The sides, domains, prior, conditions, hypotheses, assumptions and category.
+
+        >>> check(hg[2], shg[2], on=M[2](Fin(2))).about.category.monad
+        'S'
+        """
+        if self._about is None:
+            return attrs.evolve(self._recovered(), assumptions=self.assumptions)
+        about, (claim, covered) = self._about, _in_words(self._about)
+        # A user may have changed these fields with `attrs.evolve`.
+        if claim != self.claim:
+            about = attrs.evolve(about, name="", sides=(), words=self.claim, step=None, prior=None)
+        if covered != self.covered:
+            about = attrs.evolve(about, domains=_regions(self.covered), refuted_on=None)
+        return attrs.evolve(about, assumptions=self.assumptions)
+
+    def _recovered(self) -> Assertion:
+        """The record of a verdict that a user made, or that release 0.2 stored."""
+        return Assertion(words=self.claim, domains=_regions(self.covered))
 
     def __bool__(self) -> bool:
         if self.counterexample is None:
@@ -117,32 +149,63 @@ class Verdict:
             listener(self)
         return False
 
+    def answer(self) -> Remark:
+        """For the library's own modules: the first line, without the assumptions."""
+        if self.counterexample is not None:
+            return Remark("False", wording.failing(self.about))
+        cases = f" ({self.cases:,} case{'s' * (self.cases != 1)})"
+        return Remark("True", [*wording.holding(self.about, fold=True), cases])
+
+    def remarks(self) -> tuple[list[Remark], list[Remark]]:
+        """For the library's own modules: the other lines, above a derivation and below it.
+
+        Those above are the rows of the counterexample, if there is one.
+        """
+        given, channels = wording.given(self.about), wording.channels(self.about)
+        last = channels + wording.shortening([self.answer(), *given, *channels])
+        if self.counterexample is None:
+            return given, last
+        return [Remark(name, [text]) for name, text in self.counterexample.rows()], given + last
+
     def headline(self) -> str:
         """The first line of its text."""
-        places = self.covered if self.counterexample is None else self.covered[-1:]
-        where = "" if places == ("I",) else f" on {shorten('; '.join(places), 600)}"
-        if self.counterexample is not None:
-            return f"False: {self.claim} fails{where}"
-        cases = f"{self.cases:,} case{'s' * (self.cases != 1)}"
-        return f"True: {self.claim}{where} ({cases}){assuming(self.assumptions)}"
+        true = self.counterexample is None
+        return f"{self.answer()}{wording.assuming(self.assumptions) if true else ''}"
+
+    def _text(self, body: Sequence[str] = ()) -> str:
+        above, below = self.remarks()
+        first = map(str, above) if self.counterexample is None else [str(self.counterexample)]
+        lines = [line for part in (*first, *body, *below) for line in str(part).splitlines()]
+        return ascii_text("\n  ".join([self.headline(), *lines]))
 
     def __str__(self) -> str:
-        details = str(self.counterexample or "").splitlines()
-        return ascii_text("\n  ".join([self.headline(), *details]))
+        return self._text()
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        return str(self)
+
+    def to_latex(self) -> str:
+        r"""The whole verdict, for the body of a paper that loads `amsmath`.
+
+        >>> r"\mathit{hg}[2] = \mathit{shg}[2]" in check(hg[2], shg[2], on=M[2](Fin(2))).to_latex()
+        True
+        """
+        return _above.output.verdict_latex(self)
 
     def _repr_html_(self) -> str:
         return _above.output.verdict_html(self)
 
 
+def _regions(covered: Sequence[str]) -> tuple[Region, ...]:
+    return tuple(Region(Quote(text)) for text in covered)
+
+
+def _in_words(about: Assertion) -> tuple[str, tuple[str, ...]]:
+    """What `claim` and `covered` say of an assertion."""
+    regions = about.domains if about.refuted_on is None else [about.refuted_on]
+    return wording.text_of(wording.statement(about)), tuple(map(wording.covered, regions))
+
+
 def combined(verdicts: Sequence[Verdict]) -> Verdict:
     """One verdict for a claim on several domains. Only the last may be false."""
-    if len(verdicts) == 1:
-        return verdicts[0]
-    return attrs.evolve(
-        verdicts[-1],
-        covered=tuple(part for verdict in verdicts for part in verdict.covered),
-        cases=sum(verdict.cases for verdict in verdicts),
-        assumptions=tuple(dict.fromkeys(e for verdict in verdicts for e in verdict.assumptions)),
-    )
+    return functools.reduce(lambda earlier, verdict: verdict.after(earlier), verdicts)

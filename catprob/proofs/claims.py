@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from catprob._moved import restore_fields
 from catprob.algebra.sizes import SizeCondition, size_names
 from catprob.channels.channel import as_channel, of_term
 from catprob.equations.checking import Equation
-from catprob.syntax.terms import Term
+from catprob.syntax.terms import Term, all_leaves
 
 if TYPE_CHECKING:
     from catprob.proofs.proof import Proof
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Claim:
     """One equals sign to prove. Its terms have one type, without holes."""
 
@@ -31,6 +32,10 @@ class Claim:
     lemmas: tuple[Proof, ...] = ()
     """Earlier proofs, whose own hypotheses are among `hypotheses`."""
     conditionals: bool = False
+    commutes: bool = True
+    """False if a box anywhere in its chain lies in a monad that is not commutative."""
+
+    __setstate__ = restore_fields
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -59,6 +64,12 @@ def terms_of(equation: Equation) -> list[Term]:
     """The terms of the sides, and then that of the prior if there is one."""
     prior = [] if equation.almost_surely is None else [equation.almost_surely]
     return [as_channel(part).term for part in (*equation.sides, *prior)]
+
+
+def all_commute(terms: Iterable[Term]) -> bool:
+    """Whether each box of these terms lies in a commutative monad."""
+    monads = (leaf.monad for term in terms for leaf in all_leaves(term))
+    return all(monad is None or monad.commutative for monad in monads)
 
 
 def listing(things: Iterable[object]) -> str:

@@ -15,6 +15,7 @@ from catprob.errors import CatProbError
 from catprob.measures.measure import uniform
 from catprob.proofs.claims import Claim
 from catprob.proofs.counting.size_conditions import unknowns
+from catprob.syntax.instances import Instance
 from catprob.values.dist import Simplex
 from catprob.values.fin import Fin
 from catprob.values.interval import Interval
@@ -42,7 +43,7 @@ def completed(verdict: Verdict, chain: Sequence[Claim]) -> Verdict:
         instance.setdefault(variable.name, Fin(1) if variable.of_object else 0)
     for name, box in boxes.items():
         if name not in instance:
-            dom, cod = (end.subs(**instance) for end in (box.dom, box.cod))
+            dom, cod = map(Instance(types=instance).space, (box.dom, box.cod))
             with suppress(CatProbError, StopIteration):  # no channel leads into an empty space
                 value = cod.pack([_some_element(wire) for wire in cod.wires])
                 instance[name] = point(value, over=cod) @ discard.on(dom)

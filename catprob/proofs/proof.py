@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from textwrap import indent
+from typing import Self
 
 import attrs
 
 from catprob import _above
 from catprob.algebra.sizes import SizeCondition
+from catprob.equations import wording
+from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation
-from catprob.equations.verdict import Verdict, assuming
-from catprob.errors import ascii_text
-from catprob.kets.printer import shorten
-from catprob.proofs.claims import Claim, Derivation, Step, listing
+from catprob.equations.quotes import quote
+from catprob.equations.verdict import Verdict
+from catprob.equations.wording import Remark
+from catprob.proofs.claims import Claim, Derivation, Step
+from catprob.proofs.evaluated import Evaluated
+from catprob.proofs.stating import assertion_for, recovered
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -31,6 +36,38 @@ class Proof(Verdict):
     claims: tuple[Claim, ...] = attrs.field(default=(), eq=False)
     derivations: tuple[Derivation, ...] = attrs.field(default=(), eq=False)
     conditions: tuple[SizeCondition, ...] = ()
+
+    @staticmethod
+    def derived(
+        equation: Equation, claims: Sequence[Claim], derivations: Sequence[Derivation]
+    ) -> Proof:
+        """For the library's own modules: the proof of an equation from those of its claims."""
+        checks = [part.verdict for part in derivations if isinstance(part, Evaluated)]
+        assumptions = tuple(dict.fromkeys(e for verdict in checks for e in verdict.assumptions))
+        return attrs.evolve(
+            Proof.of(
+                attrs.evolve(assertion_for(equation, claims), assumptions=assumptions),
+                len(claims) - len(checks) + sum(verdict.cases for verdict in checks),
+            ),
+            claims=tuple(claims),
+            derivations=tuple(derivations),
+            conditions=tuple(dict.fromkeys(c for claim in claims for c in claim.conditions)),
+        )
+
+    def after(self, earlier: Verdict) -> Self:
+        """For the library's own modules: this proof, with a true verdict on other domains."""
+        if not isinstance(earlier, Proof):
+            return super().after(earlier)
+        return attrs.evolve(
+            super().after(earlier),
+            claims=earlier.claims + self.claims,
+            derivations=earlier.derivations + self.derivations,
+            conditions=tuple(dict.fromkeys(earlier.conditions + self.conditions)),
+        )
+
+    def _recovered(self) -> Assertion:
+        about = recovered(self.claim, self.claims) if self.claims else super()._recovered()
+        return attrs.evolve(about, conditions=tuple(map(quote, self.conditions)))
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -52,54 +89,43 @@ class Proof(Verdict):
         """The names of the sizes, objects and abstract channels that it is quantified over."""
         return tuple(sorted({name for claim in self.claims for name in claim.variables}))
 
-    def headline(self) -> str:
-        """The first line of its text."""
-        places = list(dict.fromkeys(self.covered))
-        text = f"True: {self.claim}"
-        text += f" on {shorten('; '.join(places), 600)}" * (places not in ([], ["I"]))
-        text += f", for all {listing(self.variables)}" * bool(self.variables)
-        text += f" with {listing(self.conditions)}" * bool(self.conditions)
-        if any(claim.conditionals for claim in self.claims):
-            text += ", in any Markov category with conditionals"
-        return text + assuming(self.assumptions)
+    def answer(self) -> Remark:
+        """For the library's own modules: the first line, without the assumptions."""
+        return Remark("True", wording.holding(self.about, fold=True))
 
-    def _parts(self) -> Sequence[tuple[str, Derivation]]:
+    def remarks(self) -> tuple[list[Remark], list[Remark]]:
+        """For the library's own modules: the other lines, above the derivation and below it."""
+        above, below = super().remarks()
+        lemmas = self.claims[0].lemmas if self.claims else ()
+        below += [Remark("Lemma", lemma.answer().phrase) for lemma in lemmas]
+        return above, below + [Remark("Facts used", ["; ".join(self.facts)])] * bool(self.facts)
+
+    def _parts(self) -> Iterator[tuple[list[Remark], Derivation]]:
         """Each derivation, with a heading if there are several."""
-        several = len(self.derivations) > 1
-        return [
-            (f"Part {i + 1}: {claim}" * several, derivation)
-            for i, (claim, derivation) in enumerate(zip(self.claims, self.derivations, strict=True))
-        ]
-
-    def _assumed(self) -> list[str]:
-        return [f"Given: {shorten(str(equation), 400)}" for equation in self.hypotheses]
-
-    def _used(self) -> list[str]:
-        return [f"Facts used: {'; '.join(self.facts)}"] * bool(self.facts)
+        for i, (claim, part) in enumerate(zip(self.claims, self.derivations, strict=True), 1):
+            if len(self.derivations) == 1:
+                yield [], part
+            else:
+                about = assertion_for(claim.equation, [claim])
+                about = Assertion(sides=about.sides, domains=about.domains, prior=about.prior)
+                yield [Remark(f"Part {i}", wording.holding(about))], part
 
     def __str__(self) -> str:
-        lines = self._assumed()
+        body: list[str] = []
         for heading, derivation in self._parts():
-            lines += [heading] * bool(heading)
-            lines += ["  " * bool(heading) + line for line in str(derivation).splitlines()]
-        return ascii_text("\n  ".join([self.headline(), *lines, *self._used()]))
-
-    __repr__ = __str__
+            body += [*map(str, heading), indent(str(derivation), "  " * len(heading))]
+        return self._text(body)
 
     def to_latex(self) -> str:
-        """The derivation for the body of a paper.
+        """The whole claim and its derivation, for the body of a paper.
 
         A calculation needs `amsmath`, and a chain of string diagrams needs `tikz` too.
         """
-        notes = [self.headline(), *self._assumed(), *self._used()]
-        comments = [f"% {line}" for note in notes for line in ascii_text(note).splitlines()]
-        return "\n".join([*comments, *(part.to_latex() for part in self.derivations)])
+        output = _above.output
+        body = (f"{output.remarks_latex(head)}\n{part.to_latex()}" for head, part in self._parts())
+        return output.verdict_latex(self, "\n".join(map(str.strip, body)))
 
     def _repr_html_(self) -> str:
-        def rows(*lines: str) -> str:
-            return "".join(f"<div><code>{html.escape(line)}</code></div>" for line in lines if line)
-
-        body = "".join(rows(heading) + part.to_html() for heading, part in self._parts())
-        return _above.output.verdict_html(
-            self, more=rows(*self._assumed()) + body + rows(*self._used())
-        )
+        output = _above.output
+        body = (output.remarks_html(heading) + part.to_html() for heading, part in self._parts())
+        return output.verdict_html(self, "".join(body))

@@ -5,29 +5,33 @@ The provers are imported on first use, so that importing catprob stays quick.
 
 from __future__ import annotations
 
+import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
 import attrs
 
-from catprob.algebra.sizes import sizes
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.operators import finished
+from catprob.equations import wording
 from catprob.equations.almost_surely import source_for
-from catprob.equations.checking import Equation, side_text, side_texts
+from catprob.equations.assertion import Assertion
+from catprob.equations.checking import Equation
+from catprob.equations.properties import factorisation
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs.assumptions import Assumed, Given, read_given, require_possible
-from catprob.proofs.claims import Claim, Derivation, StuckError
+from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, terms_of
 from catprob.proofs.evaluated import Evaluated
+from catprob.proofs.generalising import with_objects, with_sizes
 from catprob.proofs.proof import Proof
+from catprob.proofs.stating import assertion_for, refutation
 from catprob.syntax.terms import Term, all_leaves
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space, beside
+from catprob.values.space import Space
 
 
 class Prover(Protocol):
@@ -51,9 +55,10 @@ def prove(
     The answer is a `Proof`, or a false `Verdict` whose counterexample `check` has confirmed. If
     neither is found, `UndecidableError` shows how far the search came.
 
-    `on` is a space or a list of spaces. `given` takes one or a list of: conditions on sizes,
-    equations to assume, and earlier proofs. `almost_surely=prior` compares only where the prior
-    gives weight. With `conditionals=True` the claim is about Markov categories with conditionals.
+    `on` is a space or a list of spaces. Without it, a generic equation is proved for all sizes and
+    colours. `given` takes one or a list of: conditions on sizes, equations to assume, and earlier
+    proofs. `almost_surely=prior` compares only where the prior gives weight. With
+    `conditionals=True` the claim is about Markov categories with conditionals.
 
     >>> K, L = sizes("K L")
     >>> X = objects("X")
@@ -69,43 +74,41 @@ def _is_abstract(terms: Sequence[Term]) -> bool:
     return any(True for term in terms for _ in abstract_boxes(term))
 
 
-def _with_sizes(space: Space, taken: frozenset[str]) -> Space:
-    """The space with a new symbolic size for each urn that has none, as `M(X)` has none."""
-    names = (f"L{i or ''}" for i in itertools.count())
-    free = (name for name in names if name not in taken)
-    return beside(
-        attrs.evolve(wire, balls=sizes(next(free)))
-        if isinstance(wire, Multisets) and wire.balls is None
-        else wire
-        for wire in space.wires
-    )
+def _typed(
+    equation: Equation, on: Space | None, assumed: Assumed
+) -> tuple[list[Term], Term | None]:
+    """The sides and the prior, with new names for the sizes and objects that are left open."""
+    terms, _ = unify(equation.sides, on)
+    taken = Claim(terms[0], terms[0], None, assumed.conditions, assumed.hypotheses).variables
+    taken = taken.union(*(term.variables for term in (*terms, *terms_of(equation))))
+    if equation.almost_surely is None:
+        terms = with_objects(terms, taken)
+        require_typed(terms)
+        if not (assumed.hypotheses or _is_abstract(terms)):
+            terms = with_sizes(terms, taken | terms[0].variables)
+        return terms, None
+    prior = finished(as_channel(equation.almost_surely).term)
+    if not (prior.dom.known or terms[0].dom.known):
+        (prior,) = with_objects([prior], taken)
+        (prior,) = with_sizes([prior], taken | prior.variables)
+    if not terms[0].dom.known or prior.dom.wires:
+        source = source_for([of_term(term) for term in terms], of_term(prior))
+        terms, _ = unify(equation.sides, on or finished(source.term).cod.unrestricted())
+    require_typed([prior, *terms])
+    return terms, prior
 
 
 def _claims(equation: Equation, on: Space | None, assumed: Assumed, free: bool) -> list[Claim]:
-    """One claim for each equals sign. They share the conditions that any of the sides needs."""
+    """One claim for each equals sign. They share their conditions and their kind of category."""
     from catprob.proofs import counting
 
-    terms, _ = unify(equation.sides, on)
-    prior = None
-    if equation.almost_surely is not None:
-        channel = as_channel(equation.almost_surely)
-        prior = finished(channel.term)
-        if not terms[0].dom.known or prior.dom.wires:
-            source = source_for([of_term(term) for term in terms], channel)
-            terms, _ = unify(equation.sides, on or finished(source.term).cod.unrestricted())
-        require_typed([prior])
-    require_typed(terms)
-    priors = [] if prior is None else [prior]
-    if not (priors or assumed.hypotheses or _is_abstract(terms)):
-        whole = Claim(terms[0], terms[0], None, assumed.conditions)
-        taken = whole.variables.union(*(term.variables for term in terms))
-        if (sized := _with_sizes(terms[0].dom, taken)) != terms[0].dom:
-            terms, _ = unify([of_term(term) for term in terms], sized)
+    terms, prior = _typed(equation, on, assumed)
     for hypothesis in assumed.hypotheses:
         require_possible(hypothesis, terms[0].dom)
     conditions = counting.conditions_for(terms, prior, assumed.conditions)
+    commutes = all_commute(terms)
     return [
-        Claim(lhs, rhs, prior, conditions, assumed.hypotheses, assumed.lemmas, free)
+        Claim(lhs, rhs, prior, conditions, assumed.hypotheses, assumed.lemmas, free, commutes)
         for lhs, rhs in itertools.pairwise(terms)
     ]
 
@@ -125,7 +128,7 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
     return [(counting, True), (markov, False)]
 
 
-def _settle(claim: Claim, title: str) -> Derivation | Verdict:
+def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
     """A derivation, or a false verdict, or else `UndecidableError`."""
     from catprob.proofs import counting, markov
 
@@ -150,10 +153,21 @@ def _settle(claim: Claim, title: str) -> Derivation | Verdict:
                 return refuted
             reports.append(prover.searched(claim))
     raise UndecidableError(
-        "\n".join([f"{title} was neither proved nor refuted.", *filter(None, reports)])
+        "\n".join([f"{title()} was neither proved nor refuted.", *filter(None, reports)])
         + "\nSplit it into smaller steps with Equation(a, b, c).prove(), look further with "
         "`with catprob.limits(search=10**5): ...`, or give its names values with subs and check it"
     )
+
+
+def _step(equation: Equation, chain: Sequence[Claim], place: int) -> Assertion:
+    """The record of one equals sign of a chain."""
+    about = assertion_for(equation, chain)
+    step = (place + 1, len(chain)) if len(chain) > 1 else None
+    return attrs.evolve(about, sides=about.sides[place : place + 2], step=step)
+
+
+def _title(equation: Equation, chain: Sequence[Claim], place: int) -> str:
+    return wording.text_of(wording.statement(_step(equation, chain, place)))
 
 
 def prove_equation(equation: Equation, on: On, given: Given, conditionals: bool) -> Verdict:
@@ -161,43 +175,26 @@ def prove_equation(equation: Equation, on: On, given: Given, conditionals: bool)
     from catprob.proofs import counting
     from catprob.proofs.completing import completed
 
-    assumed, texts = read_given(given, bool(conditionals)), side_texts(equation.sides)
+    assumed = read_given(given, bool(conditionals))
     chains = [_claims(equation, space, assumed, bool(conditionals)) for space in domains(on)]
-    name = f"{equation.name}: " if equation.name else ""
-    prior = equation.almost_surely
-    surely = "" if prior is None else f", almost surely for {side_text(prior)}"
-    derivations, doubts = [], []
+    claims, derivations, doubts = [], [], []
     for chain in chains:
-        for i, claim in enumerate(chain):
-            step = f" (step {i + 1} of {len(chain)})" * (len(chain) > 1)
-            title = f"{name}{texts[i]} = {texts[i + 1]}{surely}{step}"
+        for place, claim in enumerate(chain):
             try:
-                answer = _settle(claim, title)
+                answer = _settle(claim, functools.partial(_title, equation, chain, place))
             except UndecidableError as error:
                 doubts.append(error)  # a later step may still be false
                 continue
             if isinstance(answer, Verdict):
-                return completed(attrs.evolve(answer, claim=title), chain)
+                return completed(refutation(answer, _step(equation, chain, place)), chain)
+            needed = tuple(dict.fromkeys([*claim.conditions, *answer.conditions]))
+            claims.append(attrs.evolve(claim, conditions=needed))
             derivations.append(answer)
     if doubts:
         raise doubts[0]
-    claims = [claim for chain in chains for claim in chain]
-    claims = [
-        attrs.evolve(claim, conditions=tuple(dict.fromkeys([*claim.conditions, *part.conditions])))
-        for claim, part in zip(claims, derivations, strict=True)
-    ]
-    conditions = tuple(dict.fromkeys(c for claim in claims for c in claim.conditions))
-    counting.conditions_for([], None, conditions)  # the steps must have some sizes in common
-    checks = [part.verdict for part in derivations if isinstance(part, Evaluated)]
-    return Proof(
-        f"{name}{' = '.join(texts)}{surely}",
-        tuple(repr(chain[0].lhs.dom) for chain in chains),
-        len(claims) - len(checks) + sum(verdict.cases for verdict in checks),
-        assumptions=tuple(dict.fromkeys(e for verdict in checks for e in verdict.assumptions)),
-        claims=tuple(claims),
-        derivations=tuple(derivations),
-        conditions=conditions,
-    )
+    proof = Proof.derived(equation, claims, derivations)
+    counting.conditions_for([], None, proof.conditions)  # the steps must have some sizes in common
+    return proof
 
 
 def prove_independence(
@@ -211,4 +208,4 @@ def prove_independence(
     except UndecidableError:
         if _is_abstract([channel.term]):
             raise
-    return markov.factorisation(channel, left, right, given).prove()
+    return factorisation(channel, left, right, given).prove()

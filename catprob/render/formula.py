@@ -257,6 +257,13 @@ def _needs_brackets(inner: Formula, before: str, after: str) -> bool:
     return inner.loose and not (opened and closed)
 
 
+def _bare(latex: str) -> str:
+    """Without the spaces and dollar signs around it. One that is escaped is part of the formula."""
+    tokens = _TOKEN.findall(latex)
+    kept = [place for place, token in enumerate(tokens) if token.strip() not in ("", "$")]
+    return "".join(tokens[kept[0] : kept[-1] + 1]) if kept else ""
+
+
 def formula(template: str, *parts: Formula) -> Formula:
     """The LaTeX with the parts in place of `#1`, `#2`, ..., in brackets where they need them."""
 
@@ -267,7 +274,7 @@ def formula(template: str, *parts: Formula) -> Formula:
         )
         return found[0][1:-1] if simple else found[0]
 
-    template = re.sub(r"(?<![\w^}])\{#(\d+)\}(?=[_^])", unbraced, template.strip().strip("$"))
+    template = re.sub(r"(?<![\w^}])\{#(\d+)\}(?=[_^])", unbraced, _bare(template))
     tokens: list[str | Formula] = []
     pieces: list[str] = []
     depth, text_from = 0, None

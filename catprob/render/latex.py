@@ -29,6 +29,11 @@ def _sides(sides: Sequence[Any]) -> list[str]:
     )
 
 
+def sides_latex(sides: Sequence[Any]) -> list[str]:
+    """The formulas of sides that are shown together, as `Equation.to_latex` writes them."""
+    return list(map(for_pdflatex, _sides(sides)))
+
+
 def notebook_latex(value: object, short: bool = True) -> str:
     """Math-mode LaTeX that may hold any character. With `short`, long sums are cut."""
     if isinstance(value, KetSum):

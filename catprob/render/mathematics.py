@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from catprob.algebra.sizes import Size
+from catprob.algebra.sizes import Size, SizeCondition
 from catprob.channels.conditionals import Conditional, Dagger
 from catprob.channels.state_box import StateBox
 from catprob.kets.printer import number_text, shorten
@@ -40,6 +40,7 @@ T = TypeVar("T")
 
 _STRUCTURE = {"idn": "id", "copy": "copy", "discard": "discard", "swap": "swap"}
 _SIGNS = {"seq": r"\circ", "par": r"\otimes", "pair": ","}
+_RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _LABELS_SHOWN, _LONGEST_STATE, _LONGEST_BOX, _LONGEST_PROGRAM = 8, 26, 100, 20
 
 
@@ -140,6 +141,9 @@ class Notation:
             return self.space(value)
         if isinstance(value, Size):
             return size(repr(value))
+        if isinstance(value, SizeCondition):
+            ends = self.parameter(value.lhs), self.parameter(value.rhs)
+            return joined(_RELATIONS.get(value.relation, value.relation), ends)
         if isinstance(value, tuple | list):
             return in_brackets(joined(",", map(self.parameter, value)))
         return formula(self.sums.outcome(value, outer=False))

@@ -1,8 +1,9 @@
-"""What the methods of `values/display.py` call: pictures, tables and notebook displays."""
+"""What the methods of `values/display.py` call: pictures, tables and displays."""
 
-from catprob.render.notebook import hinted_html, notebook_html, verdict_html
+from catprob.render.notebook import hinted_html, notebook_html
 from catprob.render.pictures import Style, preview, save, to_svg, to_tikz
 from catprob.render.tabular import formatted, to_table
+from catprob.render.verdicts import remarks_html, remarks_latex, verdict_html, verdict_latex
 
 __all__ = [
     "Style",
@@ -10,9 +11,12 @@ __all__ = [
     "hinted_html",
     "notebook_html",
     "preview",
+    "remarks_html",
+    "remarks_latex",
     "save",
     "to_svg",
     "to_table",
     "to_tikz",
     "verdict_html",
+    "verdict_latex",
 ]

@@ -7,6 +7,6 @@ counter-model by `check`.
 
 from catprob.proofs.markov.deriving import derive
 from catprob.proofs.markov.refuting import refute, searched
-from catprob.proofs.markov.separation import factorisation, independence
+from catprob.proofs.markov.separation import independence
 
-__all__ = ["derive", "factorisation", "independence", "refute", "searched"]
+__all__ = ["derive", "independence", "refute", "searched"]

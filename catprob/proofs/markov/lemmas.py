@@ -6,8 +6,6 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
 
-from catprob.channels.channel import of_term
-from catprob.equations.checking import side_text
 from catprob.errors import CatProbError
 from catprob.kets.printer import shorten
 from catprob.proofs.claims import Claim
@@ -75,10 +73,8 @@ def _guesses(side: Term, free: set[str], present: Sequence[Leaf]) -> Iterator[di
 
 def _title(lemma: Proof, number: int, count: int) -> tuple[str, str]:
     """The name of a lemma, and the lemma in full."""
-    name, colon, _ = lemma.claim.partition(": ")
-    first = side_text(of_term(lemma.claims[0].lhs)) if lemma.claims else ""
-    if colon and not (first.startswith(f"{name}:") or name.startswith(f"{first} = ")):
-        return shorten(name, 60), shorten(lemma.claim, 300)
+    if lemma.about.name:
+        return shorten(lemma.about.name, 60), shorten(lemma.claim, 300)
     name = f"lemma{f' {number}' * (count > 1)}"
     return name, shorten(f"{name}: {lemma.claim}", 300)
 

@@ -12,11 +12,12 @@ from contextlib import suppress
 from typing import Any
 
 from catprob.algebra.sizes import Size, SizeCondition
-from catprob.channels.abstract import AnyMarkov
+from catprob.channels.abstract import AnyMarkov, abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.state_box import StateBox
 from catprob.equations.almost_surely import weighed
+from catprob.equations.assertion import assumption_text
 from catprob.equations.checking import Equation, check
 from catprob.equations.sides import require_typed, unify
 from catprob.errors import CatProbError, SpaceError
@@ -24,7 +25,7 @@ from catprob.kets.printer import shorten
 from catprob.monads.probability import Probability, semantics_of
 from catprob.monads.subdistribution import Subdistribution
 from catprob.proofs import counting
-from catprob.proofs.claims import Claim, StuckError
+from catprob.proofs.claims import Claim, StuckError, all_commute
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net, Node, normal, term_for
@@ -86,9 +87,8 @@ class Premises:
         self.claim, self.sides = claim, sides_of(claim)
         self.assumed = [unfolded(equation, claim.lhs.dom) for equation in claim.hypotheses]
         self.names = Names([*self.sides, *itertools.chain(*self.assumed)], claim.conditions)
-        cited = [t for lemma in claim.lemmas for c in lemma.claims for t in (c.lhs, c.rhs)]
-        monads = [term.monad for term in (*self.names.leaves, *cited)]
-        commutative = all(monad is None or monad.commutative for monad in monads)
+        cited = [t for lemma in claim.lemmas for c in lemma.claims for t in c.terms]
+        commutative = claim.commutes and all_commute([*self.names.leaves, *cited])
         self.conditions = (*claim.conditions, *_filled(self.sides[0].dom))
         self.signature = Signature(self.conditions, commutative)
         self._given: set[frozenset[Net]] = set()
@@ -206,7 +206,9 @@ class Premises:
         conditions = list(dict.fromkeys(c for link in links for c in link.conditions))
         names = Names(stated, conditions)
         if lemma.assumptions:
-            return f"it assumes {lemma.assumptions[0]} != 0"
+            return f"it assumes {assumption_text(lemma.assumptions[0])}"
+        if not self.signature.commutative and _takes_commutativity(links, assumed):
+            return "it takes its abstract channels to commute, and this monad is not commutative"
         if any(frozenset(self.signature.nets(terms)) not in self._given for terms in assumed):
             return "it rests on a hypothesis at another type"
         if not fixed_names(names, assumed).isdisjoint(values):
@@ -255,6 +257,16 @@ class Premises:
             if kind.abstract and kind not in self.kinds and not free:
                 return f"it takes {dagger.text()} to exist, which needs conditionals=True here"
         return ""
+
+
+def _takes_commutativity(links: Sequence[Claim], assumed: Sequence[Sequence[Term]]) -> bool:
+    """Whether the proof of some link was free to reorder abstract boxes that are random."""
+    for link in links:
+        terms = [*link.terms, *itertools.chain(*assumed)]
+        random = any(box.monad is not None for term in terms for box in abstract_boxes(term))
+        if random and link.commutes and all_commute(terms):
+            return True
+    return False
 
 
 def fixed_names(names: Names, assumed: Sequence[Sequence[Term]]) -> frozenset[str]:

@@ -20,6 +20,7 @@ from catprob.proofs.claims import Claim
 from catprob.proofs.markov.models import ModelSearch, Proposal
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.premises import sides_of, unfolded
+from catprob.syntax.instances import Instance
 from catprob.values.dist import Dist
 
 _QUICK_LOOK = 150
@@ -87,7 +88,7 @@ class _Refuter:
         for hypothesis in self.hypotheses:
             if not _is_met(hypothesis.subs(values)):
                 return None
-        dom = self.sides[0].dom.subs(**values)
+        dom = Instance(types=values).space(self.sides[0].dom)
         if args is None or (dom.size <= _MOST_INPUTS if dom.finite else dom.continuous):
             return self.equation.subs(values).check()
         equation = Equation(*map(of_term, self.sides)).subs(values)

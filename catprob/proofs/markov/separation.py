@@ -16,14 +16,13 @@ import attrs
 
 from catprob import _limits
 from catprob.channels.channel import Channel, of_term
-from catprob.channels.structure import idn, pair
-from catprob.equations.checking import Equation, side_text
-from catprob.equations.properties import is_independent
+from catprob.equations.checking import side_text
+from catprob.equations.properties import as_property, factorisation, independence_in, is_independent
 from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs import counting
-from catprob.proofs.claims import Claim, Derivation, Step
+from catprob.proofs.claims import Claim, Derivation, Step, all_commute
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.introducing import shares_randomness
 from catprob.proofs.markov.kinds import Signature
@@ -32,22 +31,8 @@ from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.refuting import confirmed
 from catprob.proofs.proof import Proof
-
-
-def factorisation(
-    channel: Channel, left: Sequence[int], right: Sequence[int], given: Sequence[int]
-) -> Equation:
-    """The equation which says that `left` and `right` are independent, conditionally on `given`.
-
-    Its right side draws the given outputs, and then each of the two groups anew from those.
-    """
-    dom, known = channel.dom, range(len(given))
-    whole = channel.marginal([*given, *left, *right])
-    if not given:
-        return Equation(whole, pair(channel.marginal(left), channel.marginal(right)))
-    base = pair(channel.marginal(given), idn.on(dom))
-    draws = [channel.marginal([*given, *part]).disintegrate(known) for part in (left, right)]
-    return Equation(whole, pair(idn.on(draws[0].dom).marginal(known), *draws) @ base)
+from catprob.proofs.stating import assertion_for, refutation
+from catprob.syntax.instances import Instance
 
 
 def _known(net: Net, given: Sequence[int]) -> set[int]:
@@ -141,28 +126,23 @@ def independence(
 
     If the diagram does not show it and no counter-model is found, it raises `UndecidableError`.
     """
-    title = f"independence of wires {list(left)} and {list(right)}"
-    title += f" given {list(given)}" * bool(given) + f" in {side_text(channel)}"
+    words = independence_in(left, right, given)
     conditions = counting.conditions_for([channel.term], None, ())
     names = Names([channel.term], conditions)
-    commutative = all(leaf.monad is None or leaf.monad.commutative for leaf in names.leaves)
+    commutative = all_commute([channel.term])
     ordered = channel.marginal([*given, *left, *right]).term
     (net,) = Signature(conditions, commutative).nets([ordered])
     if (found := _separation(net, len(given), len(left))) is not None:
         (lhs, rhs), _ = unify(factorisation(channel, left, right, given).sides, None)
-        claim = Claim(lhs, rhs, None, conditions, conditionals=found.needs_conditionals)
-        return Proof(
-            title,
-            (repr(channel.dom),),
-            1,
-            claims=(claim,),
-            derivations=(found,),
-            conditions=conditions,
+        claim = Claim(
+            lhs, rhs, None, conditions, conditionals=found.needs_conditionals, commutes=commutative
         )
+        return as_property(Proof.derived(claim.equation, [claim], [found]), words, channel)
 
     def confirm(proposal: Proposal) -> Verdict:
         # An object or a power may become several wires, or none, and then the places move.
-        widths = [len(wire.subs(**proposal.values).wires) for wire in channel.cod.wires]
+        instance = Instance(types=proposal.values)
+        widths = [len(instance.space(wire).wires) for wire in channel.cod.wires]
         starts = [0, *itertools.accumulate(widths)]
         first, second, known = (
             [i for place in group for i in range(starts[place], starts[place + 1])]
@@ -174,7 +154,9 @@ def independence(
     refuted = confirmed(search, _limits.current().search / 2, False, confirm)
     if refuted is None:
         raise UndecidableError(
-            f"the {title} cannot be read off the diagram, and no counterexample was found in "
-            f"{search.tried:,} trials: give its names values with subs"
+            f"the {words} {side_text(channel)} cannot be read off the diagram, and no "
+            f"counterexample was found in {search.tried:,} trials: give its names values with subs"
         )
-    return attrs.evolve(refuted, claim=title)
+    claim = Claim(channel.term, channel.term, None, conditions)
+    general = assertion_for(claim.equation, [claim])
+    return as_property(refutation(refuted, general), words, channel)

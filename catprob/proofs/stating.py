@@ -1,0 +1,126 @@
+"""From the claims that the provers were given to the `Assertion` that their verdict prints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import attrs
+
+from catprob.algebra.sizes import sizes
+from catprob.channels.abstract import AnyMarkov, abstract_boxes
+from catprob.channels.channel import as_channel, of_box, of_term
+from catprob.channels.operators import finished
+from catprob.equations.assertion import AbstractChannel, Assertion, Category, Prior, Region
+from catprob.equations.checking import Equation
+from catprob.equations.quotes import Quote, quote, quote_together
+from catprob.equations.sides import Side, unify
+from catprob.equations.verdict import Verdict
+from catprob.errors import SpaceError
+from catprob.proofs.claims import Claim, terms_of
+from catprob.syntax.terms import Term, all_leaves
+from catprob.values.effects import Effect, least_monad
+from catprob.values.space import Space
+
+
+def _parts(equation: Equation) -> list[Side]:
+    return [*equation.sides, *([] if equation.almost_surely is None else [equation.almost_surely])]
+
+
+def _domains(hypothesis: Equation, claimed: Sequence[Space]) -> list[Space]:
+    """A hypothesis without a type takes that of its prior's outputs, or else that of the claim."""
+    offers: Sequence[Space] = claimed
+    if hypothesis.almost_surely is not None:
+        offers = [finished(as_channel(hypothesis.almost_surely).term).cod.unrestricted()]
+    own, found = finished(as_channel(hypothesis.sides[0]).term).dom, []
+    with suppress(SpaceError):
+        own = unify(hypothesis.sides, None)[0][0].dom
+    for offer in () if own.known else offers:
+        with suppress(SpaceError):
+            found.append(unify(hypothesis.sides, offer)[0][0].dom)
+    return found or [own]
+
+
+def _equation(
+    equation: Equation, quotes: Sequence[Quote[Side]], domains: Iterable[Space]
+) -> Assertion:
+    prior = equation.almost_surely
+    return Assertion(
+        name=equation.name or "",
+        sides=tuple(quotes[: len(equation.sides)]),
+        domains=tuple(map(Region.whole, domains)),
+        prior=None if prior is None else Prior.on(quotes[-1], finished(as_channel(prior).term).dom),
+    )
+
+
+def _monad(terms: Iterable[Term]) -> Effect | None:
+    """The monad of the boxes that are not abstract, those inside other boxes included."""
+    found = None
+    for monad in (leaf.monad for term in terms for leaf in all_leaves(term)):
+        if not isinstance(monad, AnyMarkov):
+            with suppress(SpaceError):  # a hypothesis may lie in a monad of its own
+                found = least_monad(found, monad)
+    return found
+
+
+def assertion_for(equation: Equation, claims: Sequence[Claim]) -> Assertion:
+    """The record of an equation as it was written, from the claims that it was split into."""
+    hypotheses = claims[0].hypotheses
+    quotes = iter(quote_together([part for e in (equation, *hypotheses) for part in _parts(e)]))
+    own, *assumed = ([next(quotes) for _ in _parts(e)] for e in (equation, *hypotheses))
+    domains = list({claim.lhs.dom.fingerprint: claim.lhs.dom for claim in claims}.values())
+    terms = [term for claim in claims for term in claim.terms]
+    terms += [term for hypothesis in hypotheses for term in terms_of(hypothesis)]
+    boxes = {box.name: box for term in terms for box in abstract_boxes(term)}
+    channels = {
+        name: AbstractChannel(
+            Quote(name, of_box(box), of_box(box).to_latex),
+            quote(box.dom),
+            quote(box.cod),
+            box.monad is None,
+        )
+        for name, box in sorted(boxes.items())
+    }
+    names = sorted({name for claim in claims for name in claim.variables})
+    about, prior = _equation(equation, own, domains), claims[0].prior
+    return attrs.evolve(
+        about,
+        prior=None if prior is None else Prior.on(own[-1], prior.dom),
+        variables=tuple(channels[n].name if n in channels else _variable(n) for n in names),
+        channels=tuple(channels.values()),
+        conditions=tuple(map(quote, dict.fromkeys(c for each in claims for c in each.conditions))),
+        hypotheses=tuple(
+            _equation(hypothesis, parts, _domains(hypothesis, domains))
+            for hypothesis, parts in zip(hypotheses, assumed, strict=True)
+        ),
+        category=Category.of(_monad(terms), any(claim.conditionals for claim in claims)),
+    )
+
+
+def refutation(verdict: Verdict, general: Assertion) -> Verdict:
+    """The false verdict on an instance of an assertion, as one on the assertion itself."""
+    if not general.variables:
+        return verdict.restated(general)
+    return verdict.restated(attrs.evolve(general, refuted_on=verdict.about.domains[-1]))
+
+
+def _variable(name: str) -> Quote[Any]:
+    """A size and an object are written alike."""
+    return Quote(name, name, lambda: quote(sizes(name)).latex or name)
+
+
+def recovered(title: str, claims: Sequence[Claim]) -> Assertion:
+    """The record of a proof that has only its claims and its title, as one of release 0.2 has."""
+    first = claims[0]
+    links = [claim for claim in claims if claim.lhs.dom.fingerprint == first.lhs.dom.fingerprint]
+    sides = map(of_term, [first.lhs, *(claim.rhs for claim in links)])
+    about = assertion_for(Equation(*sides, almost_surely=first.equation.almost_surely), claims)
+    if about.prior is not None:
+        title, _, prior = title.rpartition(", almost surely for ")
+        written = attrs.evolve(about.prior.channel, text=prior)
+        about = attrs.evolve(about, prior=attrs.evolve(about.prior, channel=written))
+    chain = " = ".join(side.short for side in about.sides)
+    if title == chain or title.endswith(f": {chain}"):
+        return attrs.evolve(about, name=title.removesuffix(chain).removesuffix(": "))
+    return attrs.evolve(about, sides=(), words=title)
