@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -13,25 +13,20 @@ from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.operators import HasTerm, finished
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
-from catprob.equations.almost_surely import source_for, support, weighed
+from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import Assertion, Category, Prior, Region
-from catprob.equations.judging import Finding, Judge
+from catprob.equations.judging import Finding
 from catprob.equations.quotes import quote, quote_together, spelled
 from catprob.equations.running import run
-from catprob.equations.sides import On, Side, domains, require_typed, unify
+from catprob.equations.sides import On, Side, domains, unify
+from catprob.equations.tasks import Task, task_for
 from catprob.equations.verdict import Verdict, combined
 from catprob.errors import SpaceError, UndecidableError, ascii_text
 from catprob.evaluation.program import evaluating
 from catprob.kets.printer import shorten
 from catprob.measures.covering import cover
-from catprob.monads.probability import D
-from catprob.reasoning.updates import as_state
-from catprob.syntax.arguments import fit_state
-from catprob.syntax.unification import width
 from catprob.values.display import Drawn
-from catprob.values.holes import WIRE
-from catprob.values.space import I, Space, beside
-from catprob.values.state import State
+from catprob.values.space import Space
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -43,18 +38,6 @@ def side_text(side: Side) -> str:
 
 def side_texts(sides: Sequence[Side]) -> list[str]:
     return [each.short for each in quote_together(sides)]
-
-
-class Task(NamedTuple):
-    """What to check on one domain."""
-
-    judge: Judge
-    dom: Space
-    """The domain of the sides. The judge's differs if it draws their inputs from the prior."""
-    prior: Side | None = None
-    prior_dom: Space = I
-    inputs: list[Any] | None = None
-    """The inputs to which the prior gives weight, if only those are to be tried."""
 
 
 def _search(task: Task, progress: bool, executor: Executor | None) -> tuple[Finding, bool]:
@@ -99,42 +82,6 @@ def decide(
     return Verdict.of(about, finding.cases, finding.counterexample)
 
 
-def _judge(sides: Sequence[Side], on: Space | None) -> Judge:
-    terms, monad = unify(sides, on)
-    require_typed(terms)
-    return Judge(terms, monad)
-
-
-def _on_support(sides: Sequence[Side], on: Space | None, prior: State) -> Task:
-    lead = of_term(unify(sides, on)[0][0])
-    bare = lead.term.dom is WIRE and len(prior.space.wires) != 1
-    term, prior = fit_state((lead.on(prior.space) if bare else lead).term, prior)
-    judge = _judge(sides, term.dom)
-    return Task(judge, judge.dom, prior, inputs=support(prior))
-
-
-def _task(sides: Sequence[Side], on: Space | None, prior: Side | None) -> Task:
-    if prior is None:
-        judge = _judge(sides, on)
-        return Task(judge, judge.dom)
-    if not isinstance(prior, HasTerm):
-        return _on_support(sides, on, as_state(prior))
-    typed = sides if on is None else [of_term(term) for term in unify(sides, on)[0]]
-    source = source_for(typed, as_channel(prior))
-    term = finished(source.term)
-    if not term.dom.wires and D.common_with(source.monad):
-        return _on_support(sides, on, source.at())
-    if not (term.known and term.dom.finite and D.common_with(source.monad)):
-        judge = _judge(weighed(typed, prior), None)
-        if not (dom := unify(typed, None)[0][0].dom).known:
-            dom = beside(judge.cod.wires[: width(term.cod)])
-        return Task(judge, dom, prior, judge.dom)
-    judge = _judge(typed, term.cod.unrestricted())
-    states = (source.at(*term.dom.unpack(a)).over(judge.dom) for a in cover(term.dom))
-    inputs = dict.fromkeys(x for state in states for x in support(state))
-    return Task(judge, judge.dom, prior, term.dom, list(inputs))
-
-
 def is_symbolic(sides: Iterable[Any], spaces: Iterable[Space | None] = ()) -> bool:
     """Whether any of these has a symbolic size, an abstract object or an abstract box."""
     return any(isinstance(side, HasTerm) and side.term.variables for side in sides) or any(
@@ -154,7 +101,7 @@ def _check_chain(
         equation = Equation(*sides, almost_surely=almost_surely)
         return equation.prove(None if on is None else [space for space in spaces if space])
     with evaluating():
-        tasks = [_task(sides, space, almost_surely) for space in spaces]
+        tasks = [task_for(sides, space, almost_surely) for space in spaces]
         for task in tasks if len(tasks) > 1 else ():
             judge = task.judge
             if task.inputs is None and not judge.monad.cases([p.whole for p in judge.programs]):

@@ -22,10 +22,11 @@ from catprob.channels.channel import Channel, as_channel, of_box, of_term
 from catprob.channels.operators import HasTerm, finished
 from catprob.channels.structure import idn, pair
 from catprob.equations.almost_surely import source_for
-from catprob.equations.checking import Equation, Task, decide, is_symbolic
+from catprob.equations.checking import Equation, decide, is_symbolic
 from catprob.equations.judging import Judge, generic_blocks
 from catprob.equations.quotes import quote_together
 from catprob.equations.sides import On, Side, domains, require_typed, unify
+from catprob.equations.tasks import Task
 from catprob.equations.verdict import Counterexample, Verdict, combined
 from catprob.errors import (
     DomainError,

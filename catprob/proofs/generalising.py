@@ -30,6 +30,8 @@ def _new_names(letters: str, taken: Collection[str]) -> Iterator[str]:
 
 def _with_object(space: Space, name: str) -> Space:
     """The space with an object in its first hole."""
+    if space.known:
+        return space
     if isinstance(space, Hole):
         return beside([AbstractObject(name), *[WIRE] * space.width][: space.width])
     if len(space.wires) > 1:

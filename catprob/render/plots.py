@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from catprob.algebra.ratio import BOUND
-from catprob.errors import DomainError, SpaceError, WeightError, import_extra
+from catprob.errors import DomainError, SpaceError, WeightError
 from catprob.kets.printer import brief
 from catprob.measures.measure import Measure
 from catprob.measures.polynomial import Polynomial
+from catprob.reasoning.axes import plot_axes
 from catprob.render import bars, shading
 from catprob.render.shading import Function, Keywords
 from catprob.values.dist import Simplex, point_at
@@ -108,10 +109,6 @@ def plot(subject: Any, ax: Any, kind: Kind | None, style: Keywords) -> Any:
         draw = partial(draw, function=function, colours=colours)
     else:
         draw = partial(_finite, state=subject, kind=_kind(subject, kind))
-    if ax is None:
-        pyplot, size = import_extra("matplotlib.pyplot", "plot"), style.pop("figsize", None)
-        _, ax = pyplot.subplots(layout="constrained", figsize=size)
-    elif not hasattr(ax, "bar"):
-        raise DomainError(f"cannot plot on {brief(ax)}: give one Matplotlib Axes, or none")
+    ax = plot_axes(ax, style.pop("figsize", None))
     draw(ax, style=style)
     return ax
