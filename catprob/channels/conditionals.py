@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from catprob._lazy import cached_property
+from catprob.channels.function_box import CustomBox
 from catprob.errors import SpaceError, ZeroEvidenceError
 from catprob.kets.printer import brief, shorten
 from catprob.monads.probability import semantics_of
@@ -102,7 +103,8 @@ class Normalised(Conditional):
         return self._name()
 
     def typed(self, dom: Space, cod: Space) -> Box:
-        return self
+        """A user's semantics gets its own box back, since it may need to read that box's data."""
+        return self.meaning if isinstance(self.meaning, CustomBox) else self
 
     def run(self, args: Args, cod: Space) -> Any:
         try:

@@ -14,7 +14,7 @@ from catprob.errors import SpaceError, SymbolicError
 from catprob.evaluation.program import require_concrete
 from catprob.kets.printer import brief, shorten
 from catprob.monads.probability import D, monad_of, semantics_of
-from catprob.monads.subdistribution import SubDist
+from catprob.monads.subdistribution import SubDist, Subdistribution
 from catprob.syntax import inference
 from catprob.syntax.arguments import fit_state, habit
 from catprob.syntax.spelling import text
@@ -94,10 +94,23 @@ def _after(second: HasTerm, first: HasTerm) -> Term:
     return sequence(first.term, second.term, TENSOR_HABIT)
 
 
+def is_own_value(term: Term, value: object) -> bool:
+    """Whether the term is in a user's monad, and the value is to be read as one of that monad.
+
+    A state is, unless the monad holds `D` or the state's own monad.
+    """
+    monad = term.monad
+    if monad is None:
+        return False
+    if isinstance(value, State):
+        return not (monad.common_with(monad_of(value)) or monad.common_with(D))
+    return not (D.common_with(monad) or isinstance(monad, Subdistribution))
+
+
 def _push_state(channel: HasTerm, state: State) -> Any:
-    term, monad = channel.term, monad_of(state)
-    if term.monad and not (term.monad.common_with(monad) or term.monad.common_with(D)):
-        return _push_value(channel, state)  # the values of a user's monad may be states
+    term = channel.term
+    if is_own_value(term, state):
+        return _push_value(channel, state)
     if term.symbolic:
         raise SymbolicError(
             f"{shorten(text(term))} is symbolic, so it cannot push a state forward. Give its names "

@@ -54,6 +54,21 @@ def offer(term: Term, space: Space) -> Space:
     return beside(map(_fit, term.dom.wires, space.wires))
 
 
+def sized_domain(term: Term, dom: Space, args: Args) -> Space:
+    """The domain with the sizes of these arguments, if the term's result has an open size."""
+    is_open = any(value is None for wire in term.cod.wires for value in wire.parameters().values())
+    if not is_open or len(dom.wires) != len(args):
+        return dom
+    return beside([wire.sized_for(arg) for wire, arg in zip(dom.wires, args, strict=True)])
+
+
+def with_sizes(term: Term, sized: Space) -> Term:
+    """The term at a `sized_domain`. At a size that it cannot take, its boxes say why when run."""
+    with suppress(SpaceError):
+        return refine(term, sized)
+    return term
+
+
 def space_of(args: Args) -> Space:
     for arg in args:
         if not isinstance(arg, Hashable):

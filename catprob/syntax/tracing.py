@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from typing import Any, NoReturn
@@ -14,11 +14,12 @@ from catprob.syntax.arguments import habit
 from catprob.syntax.inference import leaf, learn, settled
 from catprob.syntax.points import constant
 from catprob.syntax.spelling import text
-from catprob.syntax.terms import Graph, Label, Step, Term
+from catprob.syntax.terms import Graph, Label, Leaf, Step, Term
 from catprob.syntax.unification import is_run, width
 from catprob.syntax.widening import fitted
+from catprob.syntax.wire_operators import Operation, no_value
 from catprob.values.dist import Simplex
-from catprob.values.holes import RUN
+from catprob.values.holes import RUN, WIRE, Hole
 from catprob.values.homes import home
 from catprob.values.operands import Composer
 from catprob.values.space import Space, beside
@@ -32,25 +33,39 @@ def tracing(tracer: Tracer | None) -> AbstractContextManager[None]:
     return setting(_tracer, tracer)
 
 
+def _operator(symbol: str, reflected: bool = False) -> Callable[..., Any]:
+    def method(wire: Wire, *other: object) -> Any:
+        return wire.tracer.operate(symbol, (*other, wire) if reflected else (wire, *other))
+
+    return method
+
+
 class Wire:
-    """A named wire inside a `@diagram` function. It can only be passed to channels."""
+    """A named wire inside a `@diagram` function. It has only the operators of its space."""
 
     __slots__ = ("bus", "tracer")
+    __array_ufunc__ = None
 
     def __init__(self, tracer: Tracer, bus: int) -> None:
         self.tracer, self.bus = tracer, bus
 
     def _refuse(self, *_: object) -> NoReturn:
-        raise SpaceError(
-            "a wire of a diagram has no value to compute with, branch on or unpack: pass it to a "
-            "channel, such as add(v, w) or one made by Channel.deterministic"
-        )
+        raise no_value()
 
+    __add__, __radd__, __pos__ = _operator("+"), _operator("+", True), _operator("+")
+    __sub__, __rsub__, __neg__ = _operator("-"), _operator("-", True), _operator("-")
+    __mul__, __rmul__ = _operator("*"), _operator("*", True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", True)
     __bool__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = __index__ = _refuse
-    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __getitem__ = _refuse
-    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = __neg__ = _refuse
-    __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse
-    __pow__ = __rpow__ = __pos__ = __abs__ = __float__ = __len__ = __call__ = _refuse
+    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = __invert__ = _refuse
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __getitem__ = _refuse
+    __pow__ = __rpow__ = __abs__ = __float__ = __len__ = __call__ = _refuse
+
+    def _sympy_(self) -> NoReturn:
+        """Make SymPy's operators give way to ours."""
+        from sympy import SympifyError
+
+        raise SympifyError("a wire of a diagram")
 
     def __repr__(self) -> str:
         return f"<wire {self.tracer.buses[self.bus]!r}>"
@@ -126,17 +141,39 @@ class Tracer:
         outs = self._place(term, ins)
         return Wire(self, outs[0]) if len(outs) == 1 else tuple(Wire(self, bus) for bus in outs)
 
+    def operate(self, symbol: str, operands: Sequence[Any]) -> Any:
+        """The result of an operator, of whose operands at least one is a wire."""
+        wires = [x for x in operands if isinstance(x, Wire)]
+        operation = Operation(symbol, [WIRE if isinstance(x, Wire) else x for x in operands])
+        spaces = (self.buses[bus] for bus in self._bus(wires))
+        space = next((space for space in spaces if not isinstance(space, Hole)), None)
+        return self.call(operation.term_on(space) if space else leaf(operation), wires)
+
     def finish(self, result: Any) -> Term:
         parts = () if result is None else result if isinstance(result, tuple | list) else [result]
         outs = [bus for part in parts for bus in self._bus(part)]
         ins = range(len(self.inputs))
         graph = Graph(Label("diagram", self.name), self.buses, ins, outs, self.steps)
         try:
-            return graph if graph.known else settled(graph, range(len(self.steps)))
+            return _resolved(graph if graph.known else settled(graph, range(len(self.steps))))
         except SpaceError as error:
             raise type(error)(
                 f"in {self.name}, {error}{self._undrawn(self.constant_states)}"
             ) from None
+
+
+def _resolved(graph: Term) -> Term:
+    """The diagram in which each operator that waited for a space is that space's channel."""
+    assert isinstance(graph, Graph)
+    meanings = {
+        i: step._replace(term=term.box.term_on(term.cod))
+        for i, step in enumerate(graph.steps)
+        if isinstance(term := step.term, Leaf) and isinstance(term.box, Operation)
+    }
+    if not meanings:
+        return graph
+    steps = [meanings.get(i, step) for i, step in enumerate(graph.steps)]
+    return settled(Graph(graph.label, graph.buses, graph.ins, graph.outs, steps), meanings)
 
 
 def has_wire(value: object) -> bool:

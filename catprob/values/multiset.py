@@ -141,6 +141,10 @@ class Multisets(Space):
         same = base is self.base and size is self.balls and full == self.is_full
         return self if same else Multisets(base, size, full)
 
+    def sized_for(self, value: Any) -> Space:
+        sized = self.balls is None and isinstance(value, Multiset)
+        return Multisets(self.base, value.size, self.is_full) if sized else self
+
     def case_makers(self, faces: bool) -> list[Callable[[], Any]]:
         if self.finite or not isinstance(balls := self.balls, int):
             return super().case_makers(faces)

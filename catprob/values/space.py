@@ -98,6 +98,23 @@ class Space(Shown, Fingerprinted):
         """What to sort elements by. By default it is their place in `elements`."""
         return self._places[element] if self.finite else 0
 
+    def operator(self, symbol: str, operands: Sequence[Any]) -> Any:
+        """The channel that `+`, `-`, `*` or `/` means on wires of this space; None if it has none.
+
+        Each operand is a constant, or this space where it is a wire. So `2 * x` in a diagram gives
+        `("*", [2, self])`, and `-x` gives `("-", [self])`. The channel has one input for each wire,
+        and one output in this space.
+        """
+        return None
+
+    def sized_for(self, value: Any) -> Space:
+        """For a space with an open size: the space of the same kind with the size of this value.
+
+        A channel that is called at the value then knows the size of its result. If the value is no
+        element, give the space itself, as the default always does.
+        """
+        return self
+
     def parameters(self) -> dict[str, Any]:
         """What the space was made from. Equality, caching, pickling and `subs` go by these.
 
