@@ -137,6 +137,10 @@ class Box(ABC):
         """For a box without outputs: the inputs at which it can succeed, if they are few."""
         return None
 
+    def possible_inputs(self) -> Sequence[Any] | None:
+        """For an observation: finitely many inputs outside which it fails, if it lists them."""
+        return None
+
     def inner_terms(self) -> Sequence[Term]:
         """The terms that the box is made from, as a dagger is from a channel and a prior."""
         return ()
