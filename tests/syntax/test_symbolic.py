@@ -36,7 +36,7 @@ def test_python_cannot_branch_on_a_size(branch):
 
 
 @pytest.mark.parametrize(
-    "bad", [lambda: K * L, lambda: K + 0.5, lambda: mn[-K - 1], lambda: sizes(3)]
+    "bad", [lambda: K * X.size, lambda: K + 0.5, lambda: mn[-K - 1], lambda: sizes(3)]
 )
 def test_what_is_no_size(bad):
     with pytest.raises(DomainError):
