@@ -21,6 +21,7 @@ from catprob.channels.operators import (
     after_state,
     compose,
     finished,
+    is_own_value,
     is_term,
     sequence,
     tensor,
@@ -36,7 +37,6 @@ from catprob.evaluation.program import Program, require_concrete
 from catprob.kets.printer import shorten
 from catprob.monads.probability import D, as_probability, semantics_of
 from catprob.monads.semantics import Semantics
-from catprob.monads.subdistribution import Subdistribution
 from catprob.syntax import arguments, inference
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import generic_error
@@ -236,11 +236,13 @@ class Channel(HasTerm, Tabulated, Drawn):
             require_concrete(self.term)
             term, args = arguments.spread(self.term, args)
             dom = term.dom if term.dom.known else arguments.offer(term, arguments.space_of(args))
-            program = self._programs.get(dom.fingerprint)
+            sized = arguments.sized_domain(term, dom, args)
+            program = self._programs.get(sized.fingerprint)
             if program is None:
                 term = arguments.typed_at(term, dom, dom.pack(args))
+                term = term if sized is dom else arguments.with_sizes(term, sized)
                 program = semantics_of(term).program(term)
-                self._programs.keep(dom.fingerprint, program)
+                self._programs.keep(sized.fingerprint, program)
             return program, program.dom.unpack(program.dom.read(program.dom.pack(args)))
 
     def at(self, *args: Any) -> Any:
@@ -375,10 +377,8 @@ class Channel(HasTerm, Tabulated, Drawn):
     def _prior_term(self, prior: object) -> Term:
         if isinstance(prior, Operand) and not isinstance(prior, State):
             return term_of(prior)
-        monad = self.monad
-        own = self.term.monad and not (D.common_with(monad) or isinstance(monad, Subdistribution))
-        if own and not (isinstance(prior, State) and monad.common_with(D)):
-            return Channel.from_state(prior, "prior", cod=self.dom, monad=monad).term
+        if is_own_value(self.term, prior):
+            return Channel.from_state(prior, "prior", cod=self.dom, monad=self.monad).term
         state = prior if isinstance(prior, State) else D.read_value(prior, None, "the prior")
         return inference.leaf(StateBox(state, DefaultName("prior")))
 
