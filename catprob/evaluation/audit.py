@@ -1,4 +1,8 @@
-"""Running the boxes that evaluation drops, so that a check can see that they are channels."""
+"""Running the boxes that evaluation drops, so that a check can see that they are channels.
+
+Dropping a box whose outputs are unused is right only if its weights sum to 1. A call takes that for
+granted, but a check must not, or it would prove `discard @ f = discard` of any `f`.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from catprob.evaluation.contraction import contract, may_fail
 from catprob.evaluation.passes import fused
 from catprob.kets.printer import shorten
 from catprob.syntax.box import Args
+from catprob.syntax.reachability import needed_nodes
 from catprob.syntax.wiring import Node, Wiring
 
 _MOST_TRIED_ALONE = 50
@@ -28,16 +33,6 @@ def _passes(wiring: Wiring, inputs: Sequence[Args]) -> bool:
     return True
 
 
-def _up_to(whole: Wiring, last: Node) -> list[Node]:
-    """A box with those that it depends on."""
-    needed, nodes = set(last.ins), [last]
-    for node in reversed(whole.nodes):
-        if not needed.isdisjoint(node.outs):
-            needed.update(node.ins)
-            nodes.append(node)
-    return nodes[::-1]
-
-
 def audit(whole: Wiring, kept: Wiring, inputs: Sequence[Args]) -> list[str]:
     """Raise what a box of `whole` would raise. It returns what had to be taken on trust.
 
@@ -49,7 +44,7 @@ def audit(whole: Wiring, kept: Wiring, inputs: Sequence[Args]) -> list[str]:
     dropped = [node for node in whole.nodes if ran.isdisjoint(node.outs)]
     trusted: list[Node] = []
     for count, node in enumerate(dropped):
-        nodes = _up_to(whole, node) if count < _MOST_TRIED_ALONE else []
+        nodes = [*needed_nodes(whole.nodes, node.ins), node] if count < _MOST_TRIED_ALONE else []
         hopeless = not nodes or any(mine is other for mine in nodes for other in trusted)
         if hopeless or not _passes(attrs.evolve(whole, nodes=nodes, outputs=()), inputs):
             trusted.append(node)

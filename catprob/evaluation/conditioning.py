@@ -1,4 +1,9 @@
-"""Conditionals of tables of weights: divide the joint weights at an observation by their total."""
+"""Conditionals of tables of weights: divide the joint weights at an observation by their total.
+
+A conditional is lazy, and evaluates its joint only at the observation that it is asked for. Signed
+joints are the exception: their conditional exists only if the weights cancel at no observation, so
+the whole joint state has to be seen.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +29,7 @@ from catprob.values.user_functions import arguments_text
 if TYPE_CHECKING:
     from catprob.evaluation.table_program import TableProgram
 
-_SURVEYS_KEPT = 64
+_JOINTS_KEPT = 64
 
 
 def vanishes(evidence: Weight) -> bool:
@@ -43,7 +48,7 @@ def normalised(table: Table, space: Space, evidence: Weight | None = None) -> Ta
     return Table.of((x, weight * scale) for x, weight in table.items())
 
 
-class _Survey(NamedTuple):
+class _WholeJoint(NamedTuple):
     """A whole joint state, by observation. Only signed joints need it."""
 
     rows: dict[Args, list[tuple[Any, Weight]]]
@@ -70,10 +75,10 @@ class TableConditional(Box):
     def _space(self, places: Sequence[int]) -> Space:
         return beside(self.joint.cod.wires[place] for place in places)
 
-    def survey(self, parameters: Args) -> _Survey:
+    def whole_joint(self, parameters: Args) -> _WholeJoint:
         """The whole joint state at these inputs of the joint, which one call computes once."""
-        surveys = per_call(self, lambda: BoundedCache[Args, _Survey](_SURVEYS_KEPT))
-        if (known := surveys.get(parameters)) is not None:
+        joints = per_call(self, lambda: BoundedCache[Args, _WholeJoint](_JOINTS_KEPT))
+        if (known := joints.get(parameters)) is not None:
             return known
         places, lead = [*self.given, *self.rest], len(self.given)
         space = self._space(places)
@@ -82,6 +87,10 @@ class TableConditional(Box):
             for outcome, weight in self.joint.given(parameters, {}, space, places, lead).items():
                 values = space.unpack(outcome)
                 rows.setdefault(values[:lead], []).append((self.cod.pack(values[lead:]), weight))
+        return joints.keep(parameters, _WholeJoint(rows, book, self._first_cancelled(rows)))
+
+    def _first_cancelled(self, rows: dict[Args, list[tuple[Any, Weight]]]) -> str | None:
+        """The text of an observation whose joint weights cancel, if there is one."""
         cancels: dict[Args, bool] = {}  # parts with different laws may lie on one set
         for seen, terms in rows.items():
             shown = set(bound_in(seen))
@@ -89,8 +98,7 @@ class TableConditional(Box):
             where = carrier(seen) if shown else seen
             cancels[where] = zero and cancels.get(where, True)
         cancelled = (self.observed.pack(seen) for seen, zero in cancels.items() if zero)
-        obstacle = next(map(outcome_text, cancelled), None)
-        return surveys.keep(parameters, _Survey(rows, book, obstacle))
+        return next(map(outcome_text, cancelled), None)
 
     def _no_dagger(self, outcome: str) -> NoDaggerError:
         return NoDaggerError(
@@ -101,9 +109,9 @@ class TableConditional(Box):
     def _joint_at(self, args: Args, parameters: Args) -> Table:
         """The weights of the rest jointly with the observation; densities, if that has points."""
         if self.joint.signed and self.whole is None and not self.observed.continuous:
-            survey = self.survey(parameters)
-            replay(survey.assumed)
-            return Table.of(survey.rows.get(args, []))
+            joint = self.whole_joint(parameters)
+            replay(joint.assumed)
+            return Table.of(joint.rows.get(args, []))
         observations = list(zip(self.given, args, self.observed.wires, strict=True))
         seen = {place: arg for place, arg, wire in observations if not wire.continuous}
         points = {place: arg for place, arg, wire in observations if wire.continuous}
@@ -138,7 +146,9 @@ class TableConditional(Box):
 
     def run(self, args: Args, cod: Space) -> Table:
         observation, parameters = args[: len(self.given)], args[len(self.given) :]
-        if self.joint.signed and (obstacle := (self.whole or self).survey(parameters).obstacle):
+        if self.joint.signed and (
+            obstacle := (self.whole or self).whole_joint(parameters).obstacle
+        ):
             raise self._no_dagger(obstacle)
         table = self._joint_at(observation, parameters)
         evidence = mass(table) if self.cod.continuous else table.total()

@@ -1,116 +1,30 @@
-"""The one evaluator for diagrams whose boxes give tables of weights.
+"""Variable elimination, which evaluates any diagram whose boxes give tables of weights.
 
-The forward pass in `network` makes a factor of each box. Then inner wires are summed out and unheld
-points integrated out, in a planned order.
+The forward pass in `network` makes a factor of each box. Their product is the joint weight of all
+wires, which is too large to list. So the inner wires are summed out one at a time, and the random
+points that no output holds are integrated out, each from only the factors that mention it.
+`planning` chooses the order.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
-from catprob import _limits
 from catprob.algebra.calculus import divides_by, integrate
 from catprob.algebra.ratio import Block, Ratio
 from catprob.algebra.table import ListedKeys, Table, quotient
 from catprob.algebra.variables import blocks_of
-from catprob.errors import TooLargeError
-from catprob.evaluation.elimination_order import (
-    MOST_SEARCHES,
-    SEARCH_COST,
-    Scope,
-    better_plan,
-    hopeful_plan,
-    quick_plan,
-)
-from catprob.evaluation.factors import SPARSE_COST, Budget, Factor, OverBudget, Undefined
+from catprob.evaluation.factors import Budget, Factor, Undefined
 from catprob.evaluation.network import Network
+from catprob.evaluation.planning import by_plan
 from catprob.evaluation.pool import Pool
 from catprob.measures.normal_form import close
 from catprob.syntax.box import Args
 from catprob.syntax.wiring import Wiring
 from catprob.values.space import Space
-
-T = TypeVar("T")
-
-_POINT_COST = 3.0
-"""To the planner, a point weighs like a wire with 2**3 values."""
-
-_WHAT = "contracting this diagram"
-
-
-def by_plan(
-    network: Network,
-    wires: Sequence[int],
-    points: Mapping[int, Block],
-    follow: Callable[[Sequence[int], Budget | None], T],
-    worthwhile: Callable[[float], bool] = lambda _: True,
-) -> T:
-    """Find an order for the wires and points, and `follow` it. Points have negative numbers.
-
-    If the work of the best safe plan is not `worthwhile`, that is `OverBudget`.
-    """
-    factors, variables = list(network.pool.factors), [*wires, *points]
-    if len(variables) < 2 and len(factors) < 3:
-        return follow(variables, None)
-    ids = {point: i for i, point in points.items()}
-    sizes = {wire: math.log2(network.sizes[wire]) for wire in network.pool.holders}
-    scopes: list[Scope] = [
-        (
-            {*f.wires, *(ids[point] for point in f.points if point in ids)},
-            math.log2(f.count) - sum(map(sizes.__getitem__, f.wires)),
-        )
-        for f in factors
-    ]
-    sizes |= dict.fromkeys(points, _POINT_COST)
-    # Weights with variables are so slow that a longer search pays.
-    slowness = 1 if all(factor.integral for factor in factors) else 30
-    reading = SPARSE_COST * sum(factor.count for factor in factors)
-    small = (reading + SEARCH_COST * len(variables)) / slowness
-    safe = quick_plan(scopes, sizes, variables)
-    if safe.work > small:
-        safe = better_plan(safe, scopes, sizes, variables, slowness, range(1))
-    hopeful = None
-    if safe.work > 20 * small and any(density < -0.01 for _, density in scopes):
-        hopeful = hopeful_plan(scopes, sizes, variables)
-        allowed = 4 * reading + 30 * SPARSE_COST * hopeful.work
-        if allowed < safe.work / 2 and hopeful.peak < math.log2(_limits.current().table):
-            with suppress(OverBudget, TooLargeError):
-                return follow(hopeful.order, Budget(allowed))
-    if safe.work > small:
-        safe = better_plan(safe, scopes, sizes, variables, slowness, range(1, MOST_SEARCHES))
-    if not worthwhile(safe.work * slowness):
-        raise OverBudget
-    try:
-        _limits.require_table(2 ** int(safe.peak + 1e-9), _WHAT)
-    except TooLargeError:
-        if hopeful is None and any(density < -0.01 for _, density in scopes):
-            hopeful = hopeful_plan(scopes, sizes, variables)
-        if hopeful is None:
-            raise
-        _limits.require_table(2 ** int(hopeful.peak + 1e-9), _WHAT)
-        return _race([safe.order, hopeful.order], follow, 16 * reading + 10**5)
-    return follow(safe.order, None)
-
-
-def _race(
-    orders: list[list[int]],
-    follow: Callable[[Sequence[int], Budget | None], T],
-    allowed: float,
-) -> T:
-    """Where only the zeros can keep the work small, try the orders with growing budgets."""
-    while len(orders) > 1:
-        try:
-            return follow(orders[0], Budget(allowed))
-        except OverBudget:
-            orders, allowed = [*orders[1:], orders[0]], 3 * allowed
-        except TooLargeError:
-            orders = orders[1:]
-    return follow(orders[0], None)
 
 
 def _loose_points(network: Network, outputs: Sequence[int]) -> dict[int, Block]:

@@ -1,4 +1,8 @@
-"""Factors that list an integer for every key, and the choice between them and sparse ones."""
+"""Factors that list an integer for every key, and the choice between them and sparse ones.
+
+A dense factor is a flat array, so its products need no keys and their loops run in C. That pays
+unless most weights are zero. `join` multiplies two factors in whichever form is cheaper.
+"""
 
 from __future__ import annotations
 
@@ -145,6 +149,16 @@ def _dense_join(a: Dense, b: Dense, dropped: Collection[int], sizes: Sequence[in
     return Dense(wires, shape, list(data)).without(dropped)
 
 
+def _sparse_is_better(a: Factor, b: Factor, sizes: Sequence[int], work: int, size: int) -> bool:
+    """Whether the sparse product beats a dense one that takes `work` and has `size` entries."""
+    full_a, full_b = (math.prod([sizes[wire] for wire in f.wires]) for f in (a, b))
+    # Zeros tend to fall on the same keys, so only the sparser factor is counted on.
+    terms = min(work * a.count // full_a, work * b.count // full_b)
+    sparse_cost = SPARSE_COST * (min(terms, a.count * b.count) + a.count + b.count)
+    converted = sum(full for f, full in ((a, full_a), (b, full_b)) if not isinstance(f, Dense))
+    return work + 2 * converted > sparse_cost or size > _limits.current().table > terms
+
+
 def join(
     a: Factor,
     b: Factor,
@@ -156,20 +170,14 @@ def join(
     if dropped:
         a = a.without([w for w in a.wires if w in dropped and w not in b.wires])
         b = b.without([w for w in b.wires if w in dropped and w not in a.wires])
-    dense_a, dense_b = isinstance(a, Dense), isinstance(b, Dense)
-    if not (dense_a or dense_b or a.size + b.size > 64) or not (a.integral and b.integral):
+    small = a.size + b.size <= 64 and not (isinstance(a, Dense) or isinstance(b, Dense))
+    if small or not (a.integral and b.integral):
         return sparse_join(a, b, dropped, budget)
     wires = {*a.wires, *b.wires}
     work = math.prod([sizes[wire] for wire in wires])
     if work > _ALWAYS_DENSE:
-        full_a, full_b = (math.prod([sizes[wire] for wire in f.wires]) for f in (a, b))
-        # Zeros tend to fall on the same keys, so only the sparser factor is counted on.
-        terms = min(work * a.count // full_a, work * b.count // full_b)
         size = work // math.prod([sizes[wire] for wire in wires if wire in dropped])
-        sparse_cost = SPARSE_COST * (min(terms, a.count * b.count) + a.count + b.count)
-        if work + 2 * ((not dense_a) * full_a + (not dense_b) * full_b) > sparse_cost or (
-            size > _limits.current().table > terms
-        ):
+        if _sparse_is_better(a, b, sizes, work, size):
             return sparse_join(a, b, dropped, budget)
         _limits.require_table(size, "a step of this diagram", a.bits() + b.bits())
         if budget:

@@ -1,12 +1,14 @@
-"""Sparse factors, and their products with some wires summed out."""
+"""Sparse factors, and their products with some wires summed out.
+
+A factor is a table of weights over several wires, as in variable elimination. The sparse form lists
+only the weights that are not zero, and takes weights of any kind. `dense` has the other form.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from operator import itemgetter
 from typing import Any, TypeAlias
-
-from flint import fmpz_mat
 
 from catprob import _limits
 from catprob._lazy import cached_property
@@ -15,8 +17,8 @@ from catprob.algebra.table import all_ints
 
 Key: TypeAlias = tuple[int, ...]
 
-# FLINT's matrix product pays from this many multiplications, if they fill this share of it.
-_DENSE_WORK, _DENSE_SHARE = 4000, 0.1
+_SMALL_JOIN = 4000
+"""A product with so few terms is not held against the limits."""
 
 SPARSE_COST = 6
 """A product of two weights in sparse factors takes as long as so many in dense ones."""
@@ -118,15 +120,6 @@ def added_up(keys: Iterable[Any], weights: Iterable[Any]) -> dict[Any, Any]:
     return nonzero(sums)
 
 
-def _matrix(groups: Sequence[list[tuple[Key, int]]], columns: dict[Key, int]) -> fmpz_mat:
-    flat = [0] * (len(groups) * len(columns))
-    for row, group in enumerate(groups):
-        start = row * len(columns)
-        for key, weight in group:
-            flat[start + columns[key]] = weight
-    return fmpz_mat(len(groups), len(columns), flat)
-
-
 def sparse_join(a: Factor, b: Factor, dropped: Collection[int], budget: Budget | None) -> Factor:
     """The product of two factors, with the `dropped` wires, which they share, summed out."""
     shared = [wire for wire in a.wires if wire in b.wires]
@@ -138,19 +131,10 @@ def sparse_join(a: Factor, b: Factor, dropped: Collection[int], budget: Budget |
     if budget:
         budget.spend(SPARSE_COST * (work + a.count + b.count))
     wires, points = mine + theirs, a.points | b.points
-    if work > _DENSE_WORK:
-        rows, columns = (
-            {key: i for i, key in enumerate(dict.fromkeys(k for p in pairs for k, _ in p[side]))}
-            for side in (0, 1)
-        )
+    if work > _SMALL_JOIN:
+        rows, columns = ({key for pair in pairs for key, _ in pair[side]} for side in (0, 1))
         size = min(work, len(rows) * len(columns))
         _limits.require_table(size, "a step of this diagram", a.bits() + b.bits(), len(wires))
-        dense = work > _DENSE_SHARE * len(rows) * len(columns) * len(pairs) and work > 2 * size
-        if dense and a.integral and b.integral:
-            first = _matrix([xs for xs, _ in pairs], rows).transpose()
-            numbers = map(int, (first * _matrix([ys for _, ys in pairs], columns)).entries())
-            keys = [x + y for x in rows for y in columns]
-            return Factor(wires, nonzero(dict(zip(keys, numbers, strict=True))), points)
     sums: dict[Key, Any] = {}
     for xs, ys in pairs:
         for x, p in xs:

@@ -1,4 +1,7 @@
-"""Solving for the state that a square table of weights leaves unchanged."""
+"""The stationary state of a channel: the state that its square table of weights leaves unchanged.
+
+That is a linear system. FLINT solves it for numbers, and elimination without fractions for symbols.
+"""
 
 from __future__ import annotations
 

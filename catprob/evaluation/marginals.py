@@ -1,4 +1,8 @@
-"""Finding the marginals of a diagram together, also where it ends in a conditional."""
+"""Finding the marginals of a diagram together, also where it ends in a conditional.
+
+The marginals of a conditional are those of its joint with the observation, each divided by their
+common total. So all the posteriors of a network come from the two passes of `two_passes`.
+"""
 
 from __future__ import annotations
 

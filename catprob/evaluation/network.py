@@ -3,6 +3,9 @@
 The values on each wire are numbered as they turn up. A wire with only one value is in no factor. A
 continuous box puts a fresh symbolic point on its wire, and its density in the factor. No step takes
 a marginal to decide what can happen: in S a zero marginal does not mean that.
+
+The *hosts* of a box are factors made earlier that hold its input wires. Their keys say which values
+can reach the box together, so that it is not run on its whole domain.
 """
 
 from __future__ import annotations
@@ -10,9 +13,9 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from operator import attrgetter, itemgetter, mul
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from catprob import _limits
@@ -24,7 +27,7 @@ from catprob.evaluation.dense import Dense
 from catprob.evaluation.factors import Factor, Key, Undefined, added_up, nonzero
 from catprob.evaluation.flat_arrays import repeated
 from catprob.evaluation.pool import Pool
-from catprob.evaluation.products import shared_keys
+from catprob.evaluation.products import RowMatrix, shared_keys
 from catprob.evaluation.rows import entry_at, nearly_all_zeros, rows_of
 from catprob.measures.normal_form import reopen
 from catprob.syntax.box import Args
@@ -139,18 +142,25 @@ class Network:
         sound = not (self.failed and any(_FAILED in self.numbers[wire] for wire in node.ins))
         made = sound and (self._stored(node) or self._mapped(node, hosts))
         factor, function = made or self._computed(node, hosts)
-        # Merging costs nothing if the box reads all of a factor, or is a function of part of one.
-        # It keeps chains short, and shows later boxes which values occur together.
-        if len(hosts) == 1 and not factor.points and (host := hosts[0]).factor in self.pool.factors:
-            narrow = len(host.factor.wires) < 32 and not isinstance(host.factor, Dense)
-            if host.whole or (function and narrow):
-                self.pool.take(host.factor)
-                factor = self.pool.joined(host.factor, factor)
+        if len(hosts) == 1 and not factor.points:
+            factor = self._merged(factor, hosts[0], function)
         self._put(self.pool.reduced(factor))
 
-    def _stored(self, node: Node) -> tuple[Factor, bool] | None:
-        """The factor of a box that holds a matrix of numbers, and whether it is a function."""
-        leaf, wires = node.term, sorted(set(node.ins))
+    def _merged(self, factor: Factor, host: _Host, function: bool) -> Factor:
+        """The factor of a box times its one host, where that product is no larger than they are.
+
+        That is so if the box reads all of the host, or is a function of part of it. Merging keeps
+        chains short, and shows later boxes which values occur together.
+        """
+        narrow = len(host.factor.wires) < 32 and not isinstance(host.factor, Dense)
+        if host.factor not in self.pool.factors or not (host.whole or (function and narrow)):
+            return factor
+        self.pool.take(host.factor)
+        return self.pool.joined(host.factor, factor)
+
+    def _stored_tables(self, node: Node, wires: Sequence[int]) -> list[Table] | None:
+        """The rows of a dense matrix of numbers, at each combination of values on the wires."""
+        leaf = node.term
         rows = leaf.typed_box.stored_rows()
         if rows is None or leaf.dom.continuous or leaf.cod.continuous:
             return None
@@ -160,25 +170,26 @@ class Network:
             tables = list(map(rows.__getitem__, elements))
         except KeyError:
             return None
-        nums = list(map(attrgetter("nums"), tables))
-        if nearly_all_zeros(tables[0]) or shared_keys(tables) is None:
+        return None if nearly_all_zeros(tables[0]) or shared_keys(tables) is None else tables
+
+    def _stored(self, node: Node) -> tuple[Factor, bool] | None:
+        """The factor of a box that holds a matrix of numbers, and whether it is a function."""
+        wires = sorted(set(node.ins))
+        if (tables := self._stored_tables(node, wires)) is None:
             return None
-        columns = {}
-        for outcome, column in zip(tables[0].keys, zip(*nums, strict=True), strict=True):
-            if any(column) and (key := self._key(node.outs, leaf.cod.unpack(outcome))) is not None:
+        matrix, columns = RowMatrix.of(tables, tables[0].keys), {}
+        for outcome, column in zip(matrix.outcomes, matrix.columns, strict=True):
+            if any(column) and (key := self._key(node.outs, node.cod.unpack(outcome))) is not None:
                 columns[key] = column
-        dens = list(map(attrgetter("den"), tables))
-        den = math.lcm(*set(dens))
-        scales = None if dens.count(den) == len(dens) else list(map(den.__floordiv__, dens))
         places = list(itertools.product(*[range(self.sizes[wire]) for wire in node.outs]))
-        data = [0] * (len(tables) * len(places))
-        what = f"the table of {leaf.box.name} in this diagram"
-        if len(data) > 10**4:
-            _limits.require_table(len(data), what, den.bit_length())
+        if (size := len(tables) * len(places)) > 10**4:
+            what = f"the table of {node.box.name} in this diagram"
+            _limits.require_table(size, what, matrix.den.bit_length())
+        data = [0] * size
         for i, key in enumerate(places):
-            if found := columns.get(key):
-                data[i :: len(places)] = map(mul, found, scales) if scales else found
-        self.den *= den
+            if key in columns:
+                data[i :: len(places)] = columns[key]
+        self.den *= matrix.den
         varying = [wire for wire in (*wires, *node.outs) if self.sizes[wire] > 1]
         factor = Dense(varying, [self.sizes[wire] for wire in varying], data)
         return factor, factor.count <= len(tables) and len(places) > 1
@@ -225,7 +236,7 @@ class Network:
             outputs = rows_of(leaf).outputs(inputs.args)
         except TooLargeError:
             raise
-        except Exception:
+        except Exception:  # a user's function may raise anything
             return None  # row by row, the error is put where it belongs
         found = {y: self._key(node.outs, leaf.cod.unpack(y)) for y in dict.fromkeys(outputs)}
         tails: Iterable[Any] = map(found.__getitem__, outputs)
@@ -237,30 +248,39 @@ class Network:
         factor = Factor([*wires, *node.outs], added_up(tails, weights), points)
         return factor.without(self._constant(node.outs)), True
 
-    def _rows(self, node: Node, inputs: Sequence[Args]) -> list[_Row]:
-        """The row of any box at each input. A row that fails has the weight `Undefined`."""
+    def _row_or_failure(self, node: Node) -> Callable[[Args], Table | Undefined | None]:
+        """The row of a box as a function of its input. It is None after a box that has failed."""
         leaf, outs = node.term, node.outs
         table_at = rows_of(leaf).table
         if outs and all(wire in self.observed for wire in outs):
             seen = leaf.cod.pack([self.observed[wire] for wire in outs])
             table_at = partial(entry_at, leaf, outcome=seen)
         doubtful = any(_FAILED in self.numbers[wire] for wire in node.ins)
+
+        def row_at(args: Args) -> Table | Undefined | None:
+            if doubtful and any(arg is _FAILED for arg in args):
+                return None
+            try:
+                return table_at(args)
+            except TooLargeError:
+                raise
+            except Exception as error:  # a user's function may raise anything
+                self.failed = True
+                return Undefined(error)
+
+        return row_at
+
+    def _rows(self, node: Node, inputs: Sequence[Args]) -> list[_Row]:
+        """The row of any box at each input. A row that fails has the weight `Undefined`."""
+        leaf, outs = node.term, node.outs
         opens = leaf.cod.continuous and leaf.box.monad is not None
         fresh: dict[Block, Block] = {}
         known: dict[Keys, list[Key | None]] = {}  # rows often share their keys
         rows: list[_Row] = []
         count, next_look = 0, 10**4
-        for args in inputs:
-            table, failure = None, None
-            try:
-                if not (doubtful and any(arg is _FAILED for arg in args)):
-                    table = table_at(args)
-            except TooLargeError:
-                raise
-            except Exception as error:
-                failure, self.failed = Undefined(error), True
-            if table is None:
-                rows.append(([self._key(outs, [_FAILED] * len(outs))], [failure or 1], 1))
+        for table in map(self._row_or_failure(node), inputs):
+            if not isinstance(table, Table):
+                rows.append(([self._key(outs, [_FAILED] * len(outs))], [table or 1], 1))
                 continue
             table = Table.of(reopen(table, fresh)) if opens else table
             if (keys := known.get(table.keys)) is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Container, Hashable
 from typing import Any
 
 import attrs
@@ -11,25 +11,33 @@ import attrs
 from catprob.algebra.ratio import Weight
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import leaf
+from catprob.syntax.reachability import needed_nodes
 from catprob.syntax.terms import Leaf
 from catprob.syntax.wiring import Node, Wiring
 from catprob.values.effects import least_monad
 from catprob.values.space import Space
 
 
+def _matters_unread(node: Node) -> bool:
+    """Whether a box can fail or lose weight, so that it counts even if nothing reads it."""
+    box = node.box
+    return not (box.total and (box.monad is None or box.monad.affine))
+
+
+def _narrowed(node: Node, read: Container[int]) -> Node:
+    """The node without its unread outputs, if its box has a cheaper form without them."""
+    kept = [i for i, wire in enumerate(node.outs) if wire in read]
+    if len(kept) < len(node.outs) and (box := node.box.keeping(kept)):
+        return Node(leaf(box), node.ins, tuple(node.outs[i] for i in kept))
+    return node
+
+
 def pruned(wiring: Wiring) -> Wiring:
     """Drop the boxes that no output depends on, if they are in an affine monad or in none."""
-    used, nodes = set(wiring.outputs), []
-    for node in reversed(wiring.nodes):
-        kept = [i for i, wire in enumerate(node.outs) if wire in used]
-        monad = node.box.monad
-        if not kept and node.box.total and (monad is None or monad.affine):
-            continue
-        if len(kept) < len(node.outs) and (box := node.term.box.keeping(kept)):
-            node = Node(leaf(box), node.ins, tuple(node.outs[i] for i in kept))
-        used.update(node.ins)
-        nodes.append(node)
-    return attrs.evolve(wiring, nodes=nodes[::-1])
+    nodes = needed_nodes(wiring.nodes, wiring.outputs, _matters_unread)
+    read = {*wiring.outputs, *(wire for node in nodes for wire in node.ins)}
+    nodes = [node if read.issuperset(node.outs) else _narrowed(node, read) for node in nodes]
+    return attrs.evolve(wiring, nodes=nodes)
 
 
 class Integrated(Box):

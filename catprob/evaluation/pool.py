@@ -1,4 +1,8 @@
-"""A product of factors, from which wires are summed out one after another."""
+"""A product of factors, from which wires are summed out one after another.
+
+This is the working set of variable elimination. It knows which factors hold each wire, so that a
+wire is summed out as soon as nothing else needs it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The program for monads whose values are tables of weights. It chooses among the fast paths."""
+"""The program for monads whose values are tables of weights, such as `D` and `S`.
+
+It drops the unused boxes of a wiring, and then chooses how to evaluate the rest: a single box just
+gives its row, a line of boxes is a product of matrices (`chains`), and anything else goes through
+variable elimination (`contraction`).
+"""
 
 from __future__ import annotations
 
@@ -15,7 +20,6 @@ from catprob.evaluation.audit import audit
 from catprob.evaluation.chains import is_chain, multiply
 from catprob.evaluation.conditioning import TableConditional
 from catprob.evaluation.contraction import contract
-from catprob.evaluation.fans import Fan
 from catprob.evaluation.marginals import marginals_at_once
 from catprob.evaluation.passes import fused, pruned
 from catprob.evaluation.program import Program, evaluating
@@ -37,8 +41,6 @@ def unwrap(result: Table | Exception) -> Table:
 class TableProgram(Program):
     """`value` makes a monadic value of a row, and `signed` says if weights can be negative."""
 
-    fan: Fan | None = None
-
     def __init__(self, term: Term, value: Callable[[Space, Row], Any], signed: bool) -> None:
         super().__init__(term)
         self.value, self.signed = value, signed
@@ -48,7 +50,6 @@ class TableProgram(Program):
         self.wiring = fused(self.wiring)
         nodes = self.wiring.nodes
         self.chain = is_chain(self.wiring)
-        self.fan = Fan.of(self.wiring)
         self.single = (
             len(nodes) == 1
             and nodes[0].outs == self.wiring.outputs
@@ -57,8 +58,6 @@ class TableProgram(Program):
         )
 
     def _tables(self, inputs: Sequence[Args]) -> Sequence[Table | Exception]:
-        if self.fan and (tables := self.fan.tables(inputs, self.cod)) is not None:
-            return tables
         return (multiply if self.chain else contract)(self.wiring, inputs, self.cod)
 
     def tables(self, inputs: Sequence[Args]) -> list[Table]:
@@ -78,7 +77,8 @@ class TableProgram(Program):
     def at_each(self, inputs: Sequence[Args]) -> Iterator[Any]:
         tables: Sequence[Table | Exception | None] = [None] * len(inputs)
         if self.chain or len(inputs) > 1:
-            with evaluating(), suppress(Exception):  # it comes again, from the input that has it
+            # A user's function may raise anything. That comes again, from the input that has it.
+            with evaluating(), suppress(Exception):
                 tables = self._tables(inputs)
         for args, table in zip(inputs, tables, strict=True):
             yield self.value(self.cod, table) if isinstance(table, Table) else self.at(args)

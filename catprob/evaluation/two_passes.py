@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -17,12 +18,12 @@ import attrs
 from catprob import _limits
 from catprob.algebra.table import Table
 from catprob.errors import TooLargeError
-from catprob.evaluation.contraction import by_plan
 from catprob.evaluation.dense import Dense, join
 from catprob.evaluation.elimination_order import Scope, better_plan, quick_plan
 from catprob.evaluation.factors import Budget, Factor, OverBudget
 from catprob.evaluation.network import Network
 from catprob.evaluation.passes import pruned
+from catprob.evaluation.planning import by_plan
 from catprob.evaluation.pool import Pool
 from catprob.syntax.box import Args
 from catprob.syntax.wiring import Wiring
@@ -83,8 +84,8 @@ class _Tree(Pool):
         result = join(a, b, dropped, self.sizes, self.budget)
         return _primitive(result)[0] if self.integral and dropped else result
 
-    def marginals(self, root: Factor, wires: Sequence[int]) -> dict[int, Factor]:
-        """The marginal of each wire up to a scale, from the smallest factor that holds it."""
+    def _by_smallest_holder(self, wires: Sequence[int]) -> dict[Factor, list[int]]:
+        """The wires, grouped by the smallest factor in the tree that holds each."""
         smallest: dict[int, Factor] = {}
         for factor in self.parts:
             for wire in factor.wires:
@@ -93,6 +94,11 @@ class _Tree(Pool):
         asked: dict[Factor, list[int]] = {}
         for wire in wires:
             asked.setdefault(smallest[wire], []).append(wire)
+        return asked
+
+    def marginals(self, root: Factor, wires: Sequence[int]) -> dict[int, Factor]:
+        """The second pass: the marginal of each wire, up to a scale."""
+        asked = self._by_smallest_holder(wires)
         needed = set(asked)
         for factor, parts in self.parts.items():
             if not needed.isdisjoint(parts):
@@ -127,6 +133,20 @@ def _cheaper_alone(wiring: Wiring, network: Network, wires: Sequence[int], work:
     return True
 
 
+def _both_passes(
+    network: Network, wires: Sequence[int], order: Sequence[int], budget: Budget | None
+) -> tuple[Any, dict[int, Factor]]:
+    """The total weight, and the marginal of each of the wires if that total is not zero."""
+    tree = _Tree(network, budget)
+    for wire in order:
+        if tree.holders[wire]:
+            tree.put(tree.merge(tree.holders[wire]))
+    root = tree.merge(tree.factors)
+    whole = root.entries.get((), 0) * tree.scale
+    found = tree.marginals(root, wires) if wires and whole else {}
+    return whole, {wire: _scaled(f, whole) if tree.integral else f for wire, f in found.items()}
+
+
 def all_marginals(
     wiring: Wiring, args: Args, wires: Sequence[int], observed: Mapping[int, Any]
 ) -> list[Table] | None:
@@ -140,22 +160,12 @@ def all_marginals(
         if network.failed or network.points or network.impossible:
             return None
         varying = [wire for wire in dict.fromkeys(wires) if network.sizes[wire] > 1]
-
-        def follow(order: Sequence[int], budget: Budget | None) -> tuple[Any, dict[int, Factor]]:
-            tree = _Tree(network, budget)
-            for wire in order:
-                if tree.holders[wire]:
-                    tree.put(tree.merge(tree.holders[wire]))
-            root = tree.merge(tree.factors)
-            whole = root.entries.get((), 0) * tree.scale
-            found = tree.marginals(root, varying) if varying and whole else {}
-            return whole, {w: _scaled(f, whole) if tree.integral else f for w, f in found.items()}
-
         held = [wire for wire, holders in network.pool.holders.items() if holders]
 
         def worthwhile(work: float) -> bool:
             return not _cheaper_alone(wiring, network, varying, _TWO_PASSES * work)
 
+        follow = partial(_both_passes, network, varying)
         whole, found = by_plan(network, held, {}, follow, worthwhile)
     except (TooLargeError, OverBudget):
         return None

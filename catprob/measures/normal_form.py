@@ -40,6 +40,7 @@ from catprob.algebra.variables import (
 )
 from catprob.errors import UndecidableError
 from catprob.kets.printer import label_text, shorten
+from catprob.values.caches import BoundedCache
 from catprob.values.dist import Discrete, Dist
 from catprob.values.multiset import Multiset
 from catprob.values.space import Space
@@ -105,13 +106,11 @@ def bound_point(colours: Space, keys: Keys, block: Block) -> Dist:
     """
     key = colours.fingerprint, keys, block
     if (known := _bound_points.get(key)) is None:
-        if len(_bound_points) >= 256:
-            _bound_points.clear()
-        known = _bound_points[key] = _moved_point(colours, keys, block)
+        known = _bound_points.keep(key, _moved_point(colours, keys, block))
     return known
 
 
-_bound_points: dict[Hashable, Dist] = {}
+_bound_points = BoundedCache[Hashable, Dist](256)
 
 
 def bound_in(value: Any) -> list[Block]:

@@ -21,6 +21,7 @@ from catprob.algebra.variables import blocks_of
 from catprob.errors import SpaceError, WeightError
 from catprob.kets.parser import parse_expression
 from catprob.kets.printer import brief, weight_text
+from catprob.values.caches import BoundedCache
 from catprob.values.display import Plotted
 from catprob.values.dist import Simplex, generic_point
 from catprob.values.space import Space, as_space
@@ -117,19 +118,17 @@ class _Terms:
         return Fraction(whole, self.den * other.den * integrals.den)
 
 
-class _FlatIntegrals(dict[int, int]):
+class _FlatIntegrals(BoundedCache[int, int]):
     """By its code, the integral of a monomial over the simplex, as a numerator over `den`."""
 
     def __init__(self, colours: int) -> None:
+        super().__init__(_INTEGRALS_KEPT)
         self.colours, self.den = colours, math.factorial(_RADIX + colours - 2)
 
     def __missing__(self, code: int) -> int:
-        if len(self) > _INTEGRALS_KEPT:
-            self.clear()
         powers = [code // _RADIX**i % _RADIX for i in range(self.colours)]
         scale = self.den // math.factorial(sum(powers) + self.colours - 1)
-        value = self[code] = scale * math.prod(map(math.factorial, powers))
-        return value
+        return self.keep(code, scale * math.prod(map(math.factorial, powers)))
 
 
 _flat_integrals = lru_cache(maxsize=8)(_FlatIntegrals)

@@ -1,4 +1,8 @@
-"""Evaluating a wiring with nothing but `unit` and `bind`, box after box."""
+"""Evaluating a wiring with nothing but `unit` and `bind`, box after box.
+
+This is the meaning of a diagram in any monad, as do-notation would write it. The running value has
+environments as its outcomes: tuples of the values on those wires that are still to be read.
+"""
 
 from __future__ import annotations
 

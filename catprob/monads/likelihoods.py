@@ -1,4 +1,8 @@
-"""Drawing a value only to observe it costs one weight for each value that can pass."""
+"""Joining a box with the observer of its outputs, for diagrams in `Subdistribution`.
+
+If a value is drawn only to be observed, and few values can pass, then only their weights matter:
+the likelihood. A formula often gives those without the rest of the row, which may be huge.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The monads `D`, `S`, `G` and `SG`."""
+"""The monads `D`, `S`, `G` and `SG`: finite or continuous states, with or without negative weights.
+
+They have `unit` and `bind` like any monad, but their values are tables of weights, so diagrams in
+them are evaluated by the much faster `TableProgram`.
+"""
 
 from __future__ import annotations
 

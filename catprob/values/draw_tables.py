@@ -15,6 +15,7 @@ from catprob import _limits
 from catprob._lazy import cached_property
 from catprob.algebra.table import Keys
 from catprob.kets.printer import brief
+from catprob.values.caches import BoundedCache
 from catprob.values.multiset import Multiset, multichoose, new_multiset
 from catprob.values.space import I, Space
 
@@ -187,7 +188,7 @@ def _shape(colours: int, balls: int, caps: tuple[int, ...] | None) -> Draws:
 
 
 _FACTS_OF_SHAPE = ("ranges", "size", "short", "counts", "_columns")
-_shared: dict[Hashable, Draws] = {}
+_shared = BoundedCache[Hashable, Draws](_SHARED)
 
 
 def draws_of(
@@ -204,7 +205,5 @@ def draws_of(
         draws, shape = Draws(space, labels, balls, caps), _shape(len(labels), balls, caps)
         if shape.short:
             vars(draws).update({fact: getattr(shape, fact) for fact in _FACTS_OF_SHAPE})
-            if len(_shared) >= _SHARED:
-                _shared.clear()
-            _shared[key] = draws
+            _shared.keep(key, draws)
     return draws

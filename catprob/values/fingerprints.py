@@ -55,5 +55,5 @@ def _beyond_equality(value: object) -> Hashable:
     try:
         shown = None if kind.__repr__ is object.__repr__ else repr(value)
         return shown, repr(object.__getstate__(value))
-    except Exception:  # What cannot be described shares no cache.
+    except Exception:  # a user's __repr__ may raise anything, and then the value shares no cache
         return ByIdentity(value)

@@ -1,11 +1,14 @@
-"""Rows on posteriors in networks, long walks, sums of dice and powers of a matrix."""
+"""Rows on posteriors in networks, long walks, circuits, sums of dice and powers of a matrix."""
 
+import functools
+import itertools
 import math
 import random
+from collections import Counter
 from fractions import Fraction
 
 import networks
-from rows_basics import decimal, stochastic
+from rows_basics import by_counts, decimal, stochastic
 from work import Row, Side
 
 
@@ -90,7 +93,7 @@ def walk(size):
 
     def work():
         X = Fin(states)
-        c, s = Channel(_step(states), X, X), Dist({states // 2: 1}, over=X)
+        c, s = Channel(_step(states), X, X).tabulated(), Dist({states // 2: 1}, over=X)
         for _ in range(steps):
             s = c @ s
         return dict(s.items())
@@ -154,6 +157,57 @@ def dice_by_icepool(size):
     return Side(work)
 
 
+def _circuit(seeds, width, depth, gate):
+    """Layers of gates, each of which reads two random wires of the layer before."""
+    rng, row = random.Random(0), [seeds[i % len(seeds)] for i in range(width)]
+    for _ in range(depth):
+        row = [gate(*rng.sample(row, 2)) for _ in range(width)]
+    return functools.reduce(gate, row)
+
+
+def circuit(size):
+    from catprob import Channel, Fin, diagram, uniform
+
+    values, seeds, *shape = size
+
+    def work():
+        X = Fin(values)
+        gate = Channel.deterministic(lambda a, b: (a * a + b) % values, X * X, X)
+        model = diagram(lambda: _circuit([uniform(X)() for _ in range(seeds)], *shape, gate))
+        return dict(model().items())
+
+    return Side(work)
+
+
+def circuit_by_listing(size):
+    values, seeds, *shape = size
+
+    def work():
+        worlds = itertools.product(range(values), repeat=seeds)
+        ends = Counter(_circuit(w, *shape, lambda a, b: (a * a + b) % values) for w in worlds)
+        return {y: Fraction(count, values**seeds) for y, count in ends.items()}
+
+    return Side(work)
+
+
+def orders(size):
+    from catprob import Fin, acc, arr, mn, uniform
+
+    K, colours = size
+    return Side(lambda: (acc[K] @ arr[K] @ mn[K])(uniform(Fin(colours))).items(), by_counts)
+
+
+def orders_by_listing(size):
+    K, colours = size
+
+    def work():
+        draws = itertools.product(range(colours), repeat=K)
+        bags = Counter(tuple(map(draw.count, range(colours))) for draw in draws)
+        return {bag: Fraction(count, colours**K) for bag, count in bags.items()}
+
+    return Side(work)
+
+
 def _square(states, kind):
     return (decimal if kind == "decimals" else stochastic)(random.Random(3), states, states)
 
@@ -202,10 +256,14 @@ ROWS = [
         posteriors_by_two_passes, "two passes", 1 / 4, (("pathfinder", 20), ("hepar2", 20))),
     Row("pathfinder-floats", "the same", posteriors, posteriors_by_pyagrum, "pyAgrum floats", None,
         (("pathfinder", 20),), exact=False),
-    Row("walk", "`s = c @ s` on a sparse walk (states, steps)", walk, walk_by_hand,
+    Row("walk", "`s = c @ s` on a sparse walk, `tabulated` (states, steps)", walk, walk_by_hand,
         "integer rows", 1 / 6, ((1000, 450), (100, 45))),
     Row("dice", "a sum of dice with `@diagram`", dice, dice_by_icepool, "icepool", 1 / 3,
         ((100, "one adder"), (100, "an adder a die"))),
+    Row("circuit", "a random circuit of functions (values, random inputs, width, depth)", circuit,
+        circuit_by_listing, "all inputs", None, ((16, 2, 8, 8), (2, 10, 30, 12))),
+    Row("orders", "`acc[K] @ arr[K] @ mn[K]` at a point (K, colours)", orders, orders_by_listing,
+        "all inputs", None, ((9, 3),)),
     Row("iterate", "the matrix of `c.iterate(n)` (states, n, weights)", power, power_by_flint,
         "FLINT squaring", 1 / 2, ((30, 1000, "decimals"), (30, 100, "ratios"))),
 ]  # fmt: skip

@@ -15,7 +15,7 @@ import sympy
 from helpers import NOISY, B, X, urn
 
 from catprob import *
-from catprob.equations import running
+from catprob.equations import progress
 
 det = Channel.deterministic
 p, q = sympy.symbols("p q")
@@ -290,7 +290,7 @@ def test_a_slow_check_shows_a_bar_on_a_terminal(terminal, monkeypatch):
     stream, clock = io.StringIO(), itertools.count()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(running, "time", type("Clock", (), {"monotonic": lambda: next(clock)}))
+    monkeypatch.setattr(progress, "time", type("Clock", (), {"monotonic": lambda: next(clock)}))
     assert check(hg[1] @ DD, hg[1], on=M[9](B))
     assert ("/10" in stream.getvalue()) == terminal
 

@@ -11,7 +11,7 @@ import sympy
 from helpers import NOISY, B, random_row
 
 from catprob import *
-from catprob.evaluation import contraction, dense, marginals, two_passes
+from catprob.evaluation import dense, marginals, planning, two_passes
 from catprob.evaluation.factors import Factor
 from catprob.monads.subdistribution import Subdistribution
 
@@ -125,8 +125,8 @@ def tuning(request, monkeypatch):
     if request.param == 2:
         monkeypatch.setattr(dense, "_ALWAYS_DENSE", 0)
         monkeypatch.setattr(dense, "SPARSE_COST", 0)
-        monkeypatch.setattr(contraction, "SEARCH_COST", 0)
-        monkeypatch.setattr(contraction, "SPARSE_COST", 0.001)
+        monkeypatch.setattr(planning, "SEARCH_COST", 0)
+        monkeypatch.setattr(planning, "SPARSE_COST", 0.001)
     return range(request.param * SEEDS, (request.param + 1) * SEEDS)
 
 
