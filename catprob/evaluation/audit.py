@@ -13,9 +13,9 @@ import attrs
 from catprob.errors import TooLargeError
 from catprob.evaluation.contraction import contract, may_fail
 from catprob.evaluation.passes import fused
+from catprob.evaluation.reachability import needed_nodes
 from catprob.kets.printer import shorten
 from catprob.syntax.box import Args
-from catprob.syntax.reachability import needed_nodes
 from catprob.syntax.wiring import Node, Wiring
 
 _MOST_TRIED_ALONE = 50

@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 
 from catprob.algebra.ratio import Weight
+from catprob.evaluation.reachability import needed_nodes
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import leaf
-from catprob.syntax.reachability import needed_nodes
 from catprob.syntax.terms import Leaf
 from catprob.syntax.wiring import Node, Wiring
 from catprob.values.effects import least_monad

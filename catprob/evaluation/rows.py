@@ -140,7 +140,3 @@ def entry_at(leaf: Leaf, args: Args, outcome: Any) -> Table:
 
 def scratch() -> dict[Hashable, Any]:
     return per_call(scratch, dict)
-
-
-def remembering() -> Any:
-    return lambda function: function

@@ -33,6 +33,7 @@ from catprob.values.display import KetSum
 from catprob.values.effects import Effect
 from catprob.values.floats import summing_to_one
 from catprob.values.homes import infer
+from catprob.values.near_names import symbol_names, warn_of_near_names
 from catprob.values.operands import Composer, defer
 from catprob.values.space import Space
 from catprob.values.state import State
@@ -147,7 +148,9 @@ class SubDist(Mapping[Any, Number], Composer, KetSum):
 
     def subs(self, *values: Any, **named: Any) -> SubDist:
         """Substitute for symbols, as `State.subs` does."""
-        return self.substituted(assignment(values, named))
+        given = assignment(values, named)
+        warn_of_near_names(given, symbol_names(tuple(self._weights.items())))
+        return self.substituted(given)
 
     def substituted(self, values: Assignment) -> SubDist:
         """For the library's own modules: `subs` with its arguments already read."""
