@@ -13,7 +13,7 @@ from catprob.monads.probability import D, semantics_of
 from catprob.monads.semantics import Semantics
 from catprob.syntax.box import Args, Box
 from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.syntax.widening import fitted
+from catprob.syntax.widening import fitted_inside
 from catprob.values.space import Space
 
 
@@ -38,10 +38,14 @@ class Wrapper(Box):
         """The monad in which an inner term is evaluated."""
         return semantics_of(term) if term.monad else D
 
+    def inner_at(self, dom: Space, cod: Space) -> list[Term]:
+        """The inner terms as they are run, if the box has this type."""
+        ends = self.inner_type(dom, cod)
+        return [finished(fitted_inside(term, *ends)) for term in self.inner_terms()]
+
     def typed(self, dom: Space, cod: Space) -> Box:
         box = copy.copy(self)
-        terms = [finished(fitted(term, *self.inner_type(dom, cod))) for term in self.inner_terms()]
-        box.programs = [self.inner_monad(term).program(term) for term in terms]
+        box.programs = [self.inner_monad(term).program(term) for term in self.inner_at(dom, cod)]
         return box
 
     def inner_value(self, args: Args, number: int = 0) -> Any:

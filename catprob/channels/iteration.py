@@ -21,12 +21,13 @@ from catprob.evaluation.table_program import TableProgram
 from catprob.kets.printer import brief, shorten
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D, as_probability, semantics_of
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.inference import generic_error, leaf, refine, sequence, structural
 from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.syntax.unification import meet, width
+from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, all_leaves
+from catprob.syntax.unification import informed, join, meet, widen, width
+from catprob.syntax.widening import fitted_inside
 from catprob.values.multiset import Multisets
 from catprob.values.space import Space, beside
 
@@ -52,7 +53,9 @@ def _program(step: Term) -> Program:
 
 
 def _unsized(space: Space) -> Space:
-    return beside(Multisets(w.base) if isinstance(w, Multisets) else w for w in space.wires)
+    """The space without what a step may change: the sizes of its urns, and a list of values."""
+    wires = map(widen, space.unrestricted().wires)
+    return beside(Multisets(w.base) if isinstance(w, Multisets) else w for w in wires)
 
 
 class Iterated(Box):
@@ -80,20 +83,36 @@ class Iterated(Box):
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         """Types mostly settle after a step. Those of `DD` and `swap` have to be followed."""
         count = self.count
-        if isinstance(count, Size) or count > 3:
-            with suppress(SpaceError):
-                counts = (0, 1, 2) if isinstance(count, Size) else (2, 3)
-                first, *others = (refine(_composite(self.inner, n), dom, cod) for n in counts)
-                if isinstance(count, Size):
-                    first = refine(first, others[-1].dom)
-                if all(t.dom.identical(first.dom) and t.cod == first.cod for t in others):
-                    return first.dom, first.cod.unrestricted()
+
+        def steps(number: int, start: Space = dom) -> Term:
+            return fitted_inside(_composite(self.inner, number), start, cod)
+
         if isinstance(count, Size):
+            with suppress(SpaceError):
+                start = steps(2).dom
+                ends = [steps(number, start) for number in (0, 1, 2)]
+                after = join([end.cod for end in ends])
+                if all(end.dom.identical(start) for end in ends) and (
+                    informed(after, start) is after and informed(after, ends[2].cod) is after
+                ):
+                    return start, after
             loose = meet(_unsized(dom), _unsized(cod))
             step = refine(self.inner, loose, loose)
-            return dom if dom.known else step.dom, _unsized(step.cod)
-        whole = refine(_composite(self.inner, count), dom, cod)
+            return dom if dom.known else step.dom, join([_unsized(step.dom), _unsized(step.cod)])
+        if count > 3:
+            with suppress(SpaceError):
+                two, three = steps(2), steps(3)
+                if two.dom.identical(three.dom) and two.cod == three.cod:
+                    return two.dom, two.cod.unrestricted()
+        whole = steps(count)
         return whole.dom, whole.cod.unrestricted()
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        """The codomain holds the input, and a step stays within it and can follow itself."""
+        step = finished(fitted_inside(self.inner, cod, cod))
+        steps = [Step(step, (0,), (1,)), Step(step, (1,), (2,))]
+        twice = Graph(Label("seq"), [step.dom, step.cod, step.cod], [0], [2], steps)
+        return Typing([step.dom], [dom, step.cod], [twice])
 
     def fallback(self) -> Space | None:
         return finished(self.inner).cod if self.inner.soft else None

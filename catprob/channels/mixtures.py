@@ -17,12 +17,13 @@ from catprob.errors import SpaceError, WeightError
 from catprob.kets.printer import brief, shorten, signed_sum, weight_text
 from catprob.monads.probability import D, S
 from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.inference import refine
 from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Term
-from catprob.syntax.unification import widen
+from catprob.syntax.unification import informed, join, widen
+from catprob.syntax.widening import fitted_inside
 from catprob.values.dist import SignedDist
 from catprob.values.effects import least_monad
 from catprob.values.fin import Fin
@@ -41,13 +42,15 @@ def _shares(weights: Sequence[Any], normalise: bool = False) -> tuple[list[Weigh
 
 
 def _agreed(terms: Sequence[Term], dom: Space, cod: Space) -> tuple[Space, Space]:
-    """The common type. Parts that list different urns or points give the space of them all."""
+    """The domain that all parts take, and a codomain that holds what any of them gives."""
     alike = all(term.cod == terms[0].cod for term in terms)
+    gives = []
     for term in (*terms, *terms):
-        term = refine(term, dom, cod)
-        dom, cod = term.dom, term.cod.unrestricted()
-        cod = cod if alike else beside(map(widen, cod.wires))
-    return dom, cod
+        term = fitted_inside(term, dom, cod)
+        dom, own = term.dom, term.cod.unrestricted()
+        cod = informed(own if alike else beside(map(widen, own.wires)), cod)
+        gives.append(own)
+    return dom, join(gives[len(terms) :])
 
 
 class Mixture(Wrapper):
@@ -96,6 +99,10 @@ class Mixture(Wrapper):
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         return _agreed(self.parts, dom, cod)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        parts = self.inner_at(dom, cod)
+        return Typing([part.dom for part in parts], [part.cod for part in parts], parts)
 
     def fallback(self) -> Space | None:
         return union(refine(part, finish=True).cod for part in self.parts) if self._soft() else None

@@ -16,6 +16,7 @@ from catprob.monads.probability import semantics_of
 from catprob.monads.semantics import Semantics
 from catprob.syntax.inference import generic_error
 from catprob.syntax.terms import Term
+from catprob.syntax.type_checker import check_types
 from catprob.syntax.unification import meet, widen
 from catprob.syntax.widening import fitted
 from catprob.values.effects import least_monad
@@ -103,6 +104,12 @@ def unify(sides: Sequence[Side], on: Space | None) -> tuple[list[Term], Semantic
 
 
 def require_typed(terms: Sequence[Term]) -> None:
+    """Refuse terms that are generic, or that the type checker does not confirm.
+
+    Where a concrete term is partial, running it raises an error at the value that does not fit. A
+    symbolic term is never run, so it is refused. `.full` is left to the provers, which follow it
+    along the wires.
+    """
     for term in terms:
         if not term.dom.known:
             raise UndecidableError(
@@ -111,3 +118,10 @@ def require_typed(terms: Sequence[Term]) -> None:
             )
         if not term.known:
             raise UndecidableError(str(generic_error(term)))
+    gaps = check_types(terms)
+    if gaps and any(term.symbolic and term.variables for term in terms):
+        for gap in gaps:
+            if not gap.only_full:
+                raise UndecidableError(
+                    f"{gap}, so the claim may be undefined: give the two ends of that wire one type"
+                )

@@ -75,7 +75,7 @@ class Box(ABC):
         `cod` may settle what is open. The result must hold all that the box can give, so a size
         that is wanted can be returned only if the returned domain brings it about.
         """
-        return dom, cod
+        return self.dom, self.cod
 
     def typing(self, dom: Space, cod: Space) -> Typing:
         """The rule that the type checker holds a finished type against. It must not use `infer`.

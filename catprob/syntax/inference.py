@@ -2,6 +2,10 @@
 
 Knowledge only grows, and a subterm that learns nothing is not entered. So building a chain box by
 box takes linear time, whichever end it grows from.
+
+A context never changes what a box means. It may fill the holes of the box's type, and it may feed
+the box a part of its domain. It cannot make the codomain smaller than what the box can give, and it
+cannot replace colours that are known. `type_checker` confirms the result before any verdict.
 """
 
 from __future__ import annotations
@@ -16,8 +20,8 @@ from catprob.kets.printer import shorten
 from catprob.syntax.box import Box
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Graph, Label, Leaf, Origin, Step, Term, bottom_up
-from catprob.syntax.unification import is_run, meet, narrow
-from catprob.values.holes import RUN
+from catprob.syntax.unification import completed, informed, is_run, meet, narrow, with_own_colours
+from catprob.values.holes import RUN, Hole
 from catprob.values.space import Space, beside
 
 T = TypeVar("T")
@@ -41,13 +45,28 @@ def leaf(box: Box) -> Leaf:
     return _inferred(box, box.dom, box.cod)
 
 
-def _inferred(box: Box, dom: Space, cod: Space) -> Leaf:
-    new_dom, new_cod = box.infer(dom, cod)
-    return Leaf(box, meet(dom, new_dom), meet(cod, new_cod))
+def _inferred(box: Box, dom: Space, wanted: Space) -> Leaf:
+    takes, gives = box.infer(dom, wanted)
+    dom = with_own_colours(dom, meet(dom, takes))
+    return Leaf(box, dom, completed(informed(gives, box.cod), wanted))
+
+
+def _fed(term: Leaf, dom: Space) -> Space:
+    """The domain of a box that is fed `dom`.
+
+    A box would be a different one on a part of its domain if the part became its colours, as for
+    `dirac`, or went on to its inner terms. Such a box keeps its domain, and the wire is the part.
+    """
+    met = meet(term.dom, dom)
+    if met is term.dom:
+        return met
+    if term.box.inner_terms() or any(isinstance(wire, Hole) for wire in term.box.dom.wires):
+        return informed(term.dom, met)
+    return with_own_colours(term.dom, met)
 
 
 def _refine_leaf(term: Leaf, dom: Space, cod: Space, finish: bool) -> Leaf:
-    dom, cod = meet(term.dom, dom), meet(term.cod, cod.unrestricted())
+    dom, cod = _fed(term, dom), informed(term.cod, cod.unrestricted())
     if finish and not cod.known:
         cod = meet(cod, term.box.fallback() or RUN)
     if finish and not dom.known:
@@ -78,6 +97,7 @@ def learn(buses: list[Space], which: Sequence[int], whole: Space) -> list[int]:
     for bus, old, new in zip(which, before, narrow(before, whole), strict=True):
         if new is not old:
             new = new if buses[bus] is old else meet(buses[bus], new)
+            new = with_own_colours(buses[bus], new)
             if new is not buses[bus]:
                 buses[bus] = new
                 changed.append(bus)
@@ -132,8 +152,15 @@ def _refine(
 
 
 def refine(term: Term, dom: Space = RUN, cod: Space = RUN, finish: bool = False) -> Term:
-    """The term, knowing this much of its type. `finish` lets points fall back on their own."""
-    return trampoline(_refine(term, dom, cod, finish))
+    """The term, knowing this much of its type. `finish` lets points fall back on their own.
+
+    If the term cannot narrow its own domain to `dom`, it gets an input wire of that type.
+    """
+    term = trampoline(_refine(term, dom, cod, finish))
+    part = meet(term.dom, dom)
+    if part is term.dom:
+        return term
+    return Graph(Label("par"), [part, term.cod], [0], [1], [Step(term, (0,), (1,))])
 
 
 def settled(graph: Graph, steps: Iterable[int]) -> Term:

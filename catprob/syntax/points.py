@@ -8,9 +8,8 @@ from typing import Any
 from catprob.algebra.ratio import Ratio
 from catprob.algebra.symbols import is_sympy
 from catprob.kets.printer import brief, shorten, show
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.instances import Instance
-from catprob.syntax.unification import widen
 from catprob.values.holes import RUN, WIRE, Hole
 from catprob.values.homes import home, infer
 from catprob.values.multiset import EvenUrn, Multisets
@@ -58,6 +57,10 @@ class PointBox(Box):
             cod.read(self.value)
         return dom, cod
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        """The constant is read as an element of `cod` whenever the box runs."""
+        return Typing([I], [cod])
+
     def fallback(self) -> Space:
         return self.own
 
@@ -101,4 +104,4 @@ def constant(value: object, over: Space | None = None) -> Box:
     """The box with no input that gives this value. A user's space may hold multisets too."""
     if isinstance(value, EvenUrn):
         return EvenUrnBox(value)
-    return PointBox(value, over is None or widen(over).colour_space is not None)
+    return PointBox(value, over is None or over.colour_space is not None)

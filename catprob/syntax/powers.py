@@ -8,11 +8,12 @@ from typing import Any
 from catprob import _limits
 from catprob.algebra.sizes import Size, size_names
 from catprob.errors import SymbolicError
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.inference import leaf, parallel, refine
 from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import bracketed
 from catprob.syntax.terms import Leaf, Term
+from catprob.syntax.widening import fitted_inside
 from catprob.values.holes import RUN
 from catprob.values.space import Power, Space
 
@@ -33,10 +34,17 @@ class Repeated(Box):
         inner = self.inner.key if isinstance(self.inner, Leaf) else self.inner
         return Repeated, inner, repr(self.count)
 
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+    def _inner_at(self, dom: Space, cod: Space) -> Term:
         dom, cod = (end.base if isinstance(end, Power) else RUN for end in (dom, cod))
-        inner = refine(self.inner, dom, cod)
+        return fitted_inside(self.inner, dom, cod)
+
+    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
+        inner = self._inner_at(dom, cod)
         return inner.dom**self.count, inner.cod**self.count
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        inner = refine(self._inner_at(dom, cod), finish=True)
+        return Typing([inner.dom**self.count], [inner.cod**self.count], [inner])
 
     def inner_terms(self) -> Sequence[Term]:
         return (self.inner,)

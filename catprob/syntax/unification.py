@@ -2,12 +2,18 @@
 
 A result is the very object that was passed first whenever the second adds nothing, so callers
 detect progress with `is`. A multiset space without a size counts as not yet knowing it.
+
+There are two ways to learn from another space. `meet` gives the part that both have in common, and
+so it describes the values on a wire. `informed` gives the same type with more of it known. It never
+takes a part, and so it describes the type at which a box runs.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 
 from catprob.algebra.sizes import Size
 from catprob.errors import SpaceError
@@ -157,6 +163,70 @@ def meet(a: Space, b: Space) -> Space:
     if a is b or b is RUN:
         return a
     return b if a is RUN and b.known else narrow([a], b)[0]
+
+
+def _restored(mine: Space, met: Space, restore: Callable[[Space, Space], Space]) -> Space:
+    """`met`, which is `mine` after a `meet`, with `restore` applied to each wire that changed."""
+    if met is mine or isinstance(mine, Hole):
+        return met
+    if _is_wire(mine):
+        return restore(mine, met)
+    wires = mine.wires
+    pieces = [_restored(a, b, restore) for a, b in zip(wires, narrow(wires, met), strict=True)]
+    return mine if all(map(operator.is_, pieces, wires)) else beside(pieces)
+
+
+def _whole_wire(mine: Space, met: Space, sizes: bool = True) -> Space:
+    """`mine`, with its holes filled from `met`, and its open sizes too if `sizes` holds."""
+    met = met if type(met) is type(mine) else widen(met)
+    if type(met) is not type(mine):
+        return mine
+    old, theirs = mine.parameters(), met.parameters()
+    new = dict(old)
+    for name, value in old.items():
+        if isinstance(value, Space):
+            new[name] = _restored(value, theirs[name], partial(_colours, sizes=sizes))
+        elif value is None and sizes:
+            new[name] = theirs[name]
+    return mine if all(new[name] is old[name] for name in old) else mine.with_parameters(new)
+
+
+def _colours(mine: Space, met: Space, sizes: bool = True) -> Space:
+    """Colours that are known stay what they are. Others may turn out to be a part of a space."""
+    return _whole_wire(mine, met, sizes) if mine.known else met
+
+
+def informed(a: Space, b: Space) -> Space:
+    """`a`, with its holes and open sizes filled from `b`; or `SpaceError` if the two clash."""
+    return _restored(a, meet(a, b), _whole_wire)
+
+
+def completed(a: Space, b: Space) -> Space:
+    """`a`, with only its holes filled from `b`; or `SpaceError` if the two clash."""
+    return _restored(a, meet(a, b), partial(_whole_wire, sizes=False))
+
+
+def with_own_colours(mine: Space, met: Space) -> Space:
+    """`met`, which is `mine` after a `meet`, over the colours that `mine` knew already."""
+
+    def restore(old: Space, new: Space) -> Space:
+        before, after = old.colour_space, new.colour_space
+        if before is None or after is None or _restored(before, after, _colours) == after:
+            return new
+        return _whole_wire(old, new)
+
+    return _restored(mine, met, restore)
+
+
+def join(spaces: Sequence[Space]) -> Space:
+    """A space that holds all of these, which must not clash. It lists values only if all do."""
+    first = spaces[0].unrestricted()
+    if all(space.unrestricted() == first for space in spaces):
+        return first
+    wide = [beside(map(widen, space.unrestricted().wires)) for space in spaces]
+    common = reduce(meet, wide)
+    wide = [completed(space, common) for space in wide]
+    return (common.known and union(wide)) or wide[0]
 
 
 def share_colours(space: Space) -> Space:

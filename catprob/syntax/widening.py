@@ -1,4 +1,4 @@
-"""Letting `idn`, `copy` and `discard` take several wires, where one wire would be a type error."""
+"""Fitting a term to a type. `idn`, `copy` and `discard` take several wires if one is too few."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from contextlib import suppress
 from catprob.errors import SpaceError
 from catprob.syntax.inference import refine, settled
 from catprob.syntax.terms import Graph, Step, Term, bottom_up
+from catprob.syntax.unification import completed, informed
 from catprob.syntax.wiring import flatten
 from catprob.values.holes import RUN, WIRE
 from catprob.values.space import Space, beside
@@ -77,3 +78,18 @@ def fitted(term: Term, dom: Space = RUN, cod: Space = RUN, finish: bool = False)
             widened = flexibly(lambda loose: refine(loose, dom, cod, finish), term)
             return refine(widened, dom, cod, finish)
         raise
+
+
+def fitted_inside(term: Term, dom: Space, cod: Space) -> Term:
+    """`fitted` for the inner term of a box, so that its codomain holds all that it can give.
+
+    `cod` is what the readers of the box want. It settles only what the term leaves open.
+    """
+    plain = fitted(term, dom)
+    wanted = informed(plain.cod, cod)
+    if wanted is plain.cod:
+        return plain
+    asked = fitted(plain, cod=wanted)
+    if asked.known and not flatten(asked).cod.lies_within(asked.cod.unrestricted()):
+        return fitted(plain, asked.dom, completed(plain.cod, asked.cod))
+    return asked

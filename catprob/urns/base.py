@@ -7,16 +7,33 @@ from typing import Any
 from catprob.algebra.sizes import Size
 from catprob.errors import DomainError, SpaceError
 from catprob.kets.printer import brief
-from catprob.syntax.box import Box
+from catprob.syntax.box import Box, Typing
 from catprob.syntax.unification import colours
 from catprob.values.dist import Simplex
+from catprob.values.fin import Fin
 from catprob.values.holes import RUN
+from catprob.values.homes import shared_home
 from catprob.values.multiset import Multiset, Multisets
 from catprob.values.space import Space
 from catprob.values.weights import to_size_or_symbol
 
 URNS: Space = Multisets(RUN)
 POINTS: Space = Simplex(RUN)
+
+
+def colours_of(wire: Space) -> Space:
+    """The colours of a finished wire of urns or points, for a box's `typing`."""
+    return _whole(wire).colour_space or RUN
+
+
+def balls_of(wire: Space) -> int | Size | None:
+    """The size of the urns on a finished wire, if they have one size."""
+    whole = _whole(wire)
+    return whole.balls if isinstance(whole, Multisets) else None
+
+
+def _whole(wire: Space) -> Space:
+    return (isinstance(wire, Fin) and shared_home(wire)) or wire
 
 
 def recoloured(wire: Space, base: Space) -> Space:
@@ -27,14 +44,17 @@ class UrnBox(Box):
     """From one urn or point to another, on the same colours."""
 
     builtin = True
-    finite_colours = False
-    """Whether the result depends on all colours, and not only on those that are present."""
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(dom, cod)
-        if self.finite_colours and base.known and not base.finite:
+        if self.counts_colours and base.known and not base.finite:
             raise SpaceError(f"{self.name} needs finitely many colours, not {base!r}: use a Fin")
         return recoloured(self.dom, base), recoloured(self.cod, base)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(cod)
+        gives = self.cod.with_parameters({**self.cod.parameters(), "base": base})
+        return Typing([recoloured(self.dom, base)], [gives])
 
 
 class Draw(UrnBox):

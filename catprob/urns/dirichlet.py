@@ -36,7 +36,7 @@ from catprob.values.weights import to_size_or_symbol, to_weight
 
 class Dirichlet(UrnBox):
     name, latex, dom, cod, monad = "Dir", r"\mathit{Dir}", URNS, POINTS, G
-    finite_colours = gives_laws = True
+    counts_colours = gives_laws = True
 
     def run(self, args: Args, cod: Space) -> DirichletLaw:
         base = colours(cod)
@@ -45,7 +45,7 @@ class Dirichlet(UrnBox):
 
 class DualDirichlet(UrnBox):
     name, latex, dom, cod, monad = "DDir", r"\mathit{DDir}", URNS, POINTS, SG
-    finite_colours = gives_laws = True
+    counts_colours = gives_laws = True
 
     def __init__(self, base: DirichletLaw | None = None) -> None:
         self.base, self.builtin = base, base is None
@@ -61,7 +61,7 @@ class DualDirichlet(UrnBox):
 
 
 class DualMultinomial(Draw):
-    dom, monad, finite_colours, takes_laws = POINTS, S, True, True
+    dom, monad, counts_colours, takes_laws = POINTS, S, True, True
 
     def _weights(self, point: Any, base: Space, draws: Sequence[tuple[int, ...]]) -> list[Weight]:
         coordinates = [point.table.get(x) for x in base]

@@ -21,9 +21,9 @@ from catprob.errors import DomainError, SpaceError
 from catprob.kets.printer import brief
 from catprob.measures.measure import Law, monomial_at
 from catprob.monads.probability import D
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.unification import balls, colours, meet
-from catprob.urns.base import POINTS, URNS, Draw, UrnBox, require_balls
+from catprob.urns.base import POINTS, URNS, Draw, UrnBox, balls_of, colours_of, recoloured, require_balls
 from catprob.values.dist import Simplex
 from catprob.values.draw_tables import Draws, draws_of
 from catprob.values.holes import RUN
@@ -72,6 +72,9 @@ class Frequencies(Box):
         require_balls(self.name, balls(dom))
         base = meet(colours(dom), cod)
         return Simplex(base) if self.takes_laws else Multisets(base), base
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        return Typing([recoloured(self.dom, cod)], [cod])
 
     def run(self, args: Args, cod: Space) -> Table:
         (value,) = args
@@ -186,6 +189,11 @@ def _resized(name: str, dom: Space, cod: Space, gain: int | Size | None) -> tupl
     return Multisets(base, before), Multisets(base, after)
 
 
+def _grown(urns: Space, gain: int | Size | None, base: Space) -> Space:
+    held = balls_of(urns)
+    return Multisets(base, None if held is None or gain is None else held + gain)
+
+
 class DrawOne(Box):
     """`DD` and `DA`: draw a ball, and change its count by `gain`."""
 
@@ -197,6 +205,10 @@ class DrawOne(Box):
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         require_balls(self.name, balls(dom))
         return _resized(self.name, dom, cod, self.gain)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(cod)
+        return Typing([Multisets(base)], [_grown(dom, self.gain, base)])
 
     def run(self, args: Args, cod: Space) -> Table:
         (urn,), base = args, colours(cod)
@@ -242,7 +254,13 @@ class Add(Box):
             if surely_less(whole, known):
                 raise SpaceError(f"add gives at least {known} balls, not {whole}")
             a, b = (whole - known, b) if a is None else (a, whole - known)
+        else:
+            whole = None
         return Multisets(base, a) * Multisets(base, b), Multisets(base, whole)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base, (left, right) = colours_of(cod), dom.wires
+        return Typing([Multisets(base) ** 2], [_grown(left, balls_of(right), base)])
 
     def run(self, args: Args, cod: Space) -> Any:
         return cod.read(args[0] + args[1])
@@ -252,11 +270,15 @@ class Add(Box):
 
 
 class AddOnes(UrnBox):
-    name, latex, dom, cod, finite_colours = "1 + -", r"\mathbf{1} + -", URNS, URNS, True
+    name, latex, dom, cod, counts_colours = "1 + -", r"\mathbf{1} + -", URNS, URNS, True
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(*super().infer(dom, cod))
         return _resized("add_ones", dom, cod, base.size if base.known else None)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(cod)
+        return Typing([Multisets(base)], [_grown(dom, base.size, base)])
 
     def run(self, args: Args, cod: Space) -> Any:
         return cod.read(args[0] + one(colours(cod)))

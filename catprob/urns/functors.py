@@ -18,13 +18,14 @@ from catprob.kets.printer import brief, shorten
 from catprob.measures.measure import Measure
 from catprob.measures.normal_form import bound_in
 from catprob.monads.probability import S, semantics_of
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.inference import refine
 from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import bracketed, text
 from catprob.syntax.terms import Term
 from catprob.syntax.unification import balls, colours
-from catprob.syntax.widening import fitted, loosened
+from catprob.syntax.widening import fitted_inside, loosened
+from catprob.urns.base import balls_of
 from catprob.urns.combined_draws import summed_draws
 from catprob.urns.sequences import acc
 from catprob.values.dist import SignedDist, Simplex
@@ -81,9 +82,15 @@ class Lifted(Wrapper):
         return Multisets(dom, size), Multisets(cod, size)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        inner = fitted(self.f.term, colours(dom), colours(cod))
+        inner = fitted_inside(self.f.term, colours(dom), colours(cod))
         size = balls(cod) if balls(dom) is None else balls(dom)
         return self._types(inner, size)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        (inner,) = self.inner_at(dom, cod)
+        if self.functor == "D":
+            return Typing([Simplex(inner.dom)], [Simplex(inner.cod)], [inner])
+        return Typing([Multisets(inner.dom)], [Multisets(inner.cod, balls_of(dom))], [inner])
 
     def inner_type(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         return colours(dom), colours(cod)
@@ -140,8 +147,12 @@ class Sharp(Wrapper):
         self.dom, self.cod = inner.dom, Simplex(inner.cod.unrestricted())
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        inner = refine(self.inner, dom, colours(cod))
+        inner = fitted_inside(self.inner, dom, colours(cod))
         return inner.dom, Simplex(inner.cod.unrestricted())
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        (inner,) = self.inner_at(dom, cod)
+        return Typing([inner.dom], [Simplex(inner.cod)], [inner])
 
     def fallback(self) -> Space | None:
         return Simplex(refine(self.inner, finish=True).cod) if self.inner.soft else None

@@ -9,9 +9,9 @@ from catprob.algebra.sizes import Size
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
 from catprob.channels.structure import documented
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.unification import balls, colours, meet, narrow
-from catprob.urns.base import POINTS, URNS
+from catprob.urns.base import POINTS, URNS, balls_of, colours_of
 from catprob.values.dist import Dist, Simplex
 from catprob.values.holes import RUN
 from catprob.values.multiset import Multiset, Multisets
@@ -32,6 +32,9 @@ class Dirac(Box):
         base = meet(dom.unrestricted(), colours(cod))
         return base, Simplex(base)
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        return Typing([colours_of(cod)], [Simplex(colours_of(cod))])
+
     def run(self, args: Args, cod: Space) -> Dist:
         return _point([(colours(cod).pack(args), 1)], cod)
 
@@ -42,6 +45,10 @@ class Mix(Box):
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(colours(dom), cod)
         return Simplex(Simplex(base)), Simplex(base)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        points = Simplex(colours_of(cod))
+        return Typing([Simplex(points)], [points])
 
     def run(self, args: Args, cod: Space) -> Dist:
         points = args[0].raw_items()
@@ -55,6 +62,10 @@ class Outer(Box):
         left, right = narrow([colours(wire) for wire in dom.wires], colours(cod))
         return Simplex(left) * Simplex(right), Simplex(left * right)
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        left, right = map(colours_of, dom.wires)
+        return Typing([Simplex(left) * Simplex(right)], [Simplex(left * right)])
+
     def run(self, args: Args, cod: Space) -> Dist:
         left, right = ([(r.space.unpack(x), w) for x, w in r.raw_items()] for r in args)
         _limits.require_table(len(left) * len(right), "the product of these points")
@@ -62,15 +73,23 @@ class Outer(Box):
         return _point([(base.pack(x + y), v * w) for x, v in left for y, w in right], cod)
 
 
+def _times(bags: int | Size | None, each: int | Size | None) -> int | Size | None:
+    """The product of two sizes, if both are known and it is a size again."""
+    if bags is None or each is None or {type(bags), type(each)} == {Size}:
+        return None
+    return bags * each  # type: ignore[operator]
+
+
 class Flatten(Box):
     name, latex, dom, cod, builtin = "flatten", r"\mathit{flatten}", Multisets(URNS), URNS, True
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        base, bags, each = colours(colours(dom), cod), balls(dom), balls(colours(dom))
-        size: Any = None
-        if bags is not None and each is not None and {type(bags), type(each)} != {Size}:
-            size = bags * each  # type: ignore[operator]
-        return Multisets(Multisets(base)), Multisets(base, size)
+        base = colours(colours(dom), cod)
+        return Multisets(Multisets(base)), Multisets(base, _times(balls(dom), balls(colours(dom))))
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base, size = colours_of(cod), _times(balls_of(dom), balls_of(colours_of(dom)))
+        return Typing([Multisets(Multisets(base))], [Multisets(base, size)])
 
     def run(self, args: Args, cod: Space) -> Any:
         base, bags = colours(cod), args[0].raw_items()

@@ -24,9 +24,9 @@ from catprob.evaluation.rows import scratch
 from catprob.kets.printer import brief
 from catprob.measures.measure import Law
 from catprob.monads.probability import D
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.unification import balls, colours, is_run, meet, narrow
-from catprob.urns.base import POINTS, URNS
+from catprob.urns.base import POINTS, URNS, balls_of, colours_of
 from catprob.urns.combined_draws import summed_draws, zipped
 from catprob.urns.draws import in_order
 from catprob.values.dist import Simplex
@@ -94,6 +94,10 @@ class Accumulate(OnSequences):
         base, sequence = self._types(colours(cod), dom)
         return sequence, Multisets(base)
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(cod)
+        return Typing([base**self.size], [Multisets(base, self.size)])
+
     def run(self, args: Args, cod: Space) -> Multiset:
         return self._counted(args, colours(cod))
 
@@ -139,6 +143,10 @@ class Arrange(OnSequences):
         base, sequence = self._types(colours(dom), cod)
         return Multisets(base), sequence
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(dom)
+        return Typing([Multisets(base, self.size)], [base**self.size])
+
     def run(self, args: Args, cod: Space) -> Table:
         labels, counts = in_order(args[0], self._base(cod))
         ways = args[0].coefficient()
@@ -161,6 +169,10 @@ class Independent(OnSequences):
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base, sequence = self._types(colours(dom), cod)
         return Simplex(base), sequence
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(dom)
+        return Typing([Simplex(base)], [base**self.size])
 
     def run(self, args: Args, cod: Space) -> Table:
         labels, nums = in_order(args[0], self._base(cod)) if self.size else ((), [])
@@ -216,6 +228,10 @@ class ParallelMultinomial(Box):
         base, size = colours(colours(dom), cod), balls(cod) if balls(dom) is None else balls(dom)
         return Multisets(Simplex(base), size), Multisets(base, size)
 
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        base = colours_of(cod)
+        return Typing([Multisets(Simplex(base))], [Multisets(base, balls_of(dom))])
+
     def run(self, args: Args, cod: Space) -> Table:
         return summed_draws(args[0].raw_items(), colours(cod))
 
@@ -234,6 +250,11 @@ class Multizip(Box):
         size = sizes[0] if sizes else None
         left, right = narrow([colours(wire) for wire in dom.wires], colours(cod))
         return Multisets(left, size) * Multisets(right, size), Multisets(left * right, size)
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        (left, right), size = map(colours_of, dom.wires), balls_of(dom.wires[0])
+        takes = Multisets(left, size) * Multisets(right, size)
+        return Typing([takes], [Multisets(left * right, size)])
 
     def run(self, args: Args, cod: Space) -> Table:
         (first, second), base = args, colours(cod)

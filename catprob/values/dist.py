@@ -167,6 +167,13 @@ class Simplex(Space):
     def unrestricted(self) -> Space:
         return Simplex(self.base) if self.is_full else self
 
+    def lies_within(self, other: Space) -> bool:
+        if not isinstance(other, Simplex):
+            return False
+        if other.is_full:
+            return self.is_full and self.base == other.base
+        return self.base.lies_within(other.base)
+
     def union(self, other: Space) -> Space | None:
         base = self.base.union(other.base) if isinstance(other, Simplex) else None
         return base and Simplex(base)

@@ -219,6 +219,15 @@ class Multisets(Space):
     def unrestricted(self) -> Space:
         return Multisets(self.base, self.balls) if self.is_full else self
 
+    def lies_within(self, other: Space) -> bool:
+        if not isinstance(other, Multisets):
+            return super().lies_within(other)
+        if other.balls is not None and not same_size(self.balls, other.balls):
+            return False
+        if other.is_full:
+            return self.is_full and self.base == other.base
+        return self.base.lies_within(other.base)
+
     def union(self, other: Space) -> Space | None:
         if not isinstance(other, Multisets):
             return None

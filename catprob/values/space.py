@@ -225,6 +225,14 @@ class Space(Shown, Fingerprinted):
         """The least space of the same shape that holds both, if there is one."""
         return self if self == other else None
 
+    def lies_within(self, other: Space) -> bool:
+        """Whether every element is one of `other` too, whatever the symbolic names stand for."""
+        if self is other or self == other:
+            return True
+        if not (self.known and other.known and self.finite) or self.variables or other.variables:
+            return False
+        return not (other.finite and other.size < self.size) and all(x in other for x in self)
+
     def identical(self, other: Space) -> bool:
         """Whether the two are equal, and also list their labels in the same order."""
         return self is other or self.fingerprint == other.fingerprint
@@ -420,6 +428,10 @@ class Product(Space):
         wires = [a.union(b) for a, b in zip(self._wires, other.wires, strict=True)]
         return None if None in wires else beside(wire for wire in wires if wire)
 
+    def lies_within(self, other: Space) -> bool:
+        pairs = zip(self._wires, other.wires, strict=True)
+        return len(self._wires) == len(other.wires) and all(a.lies_within(b) for a, b in pairs)
+
     def case_makers(self, faces: bool) -> list[Callable[[], Any]]:
         columns = [wire.case_makers(faces) for wire in self._wires]
         _limits.require_table(math.prod(map(len, columns)), "this domain", width=len(columns))
@@ -475,6 +487,11 @@ class Power(Space):
     def with_parameters(self, parameters: Mapping[str, Any]) -> Space:
         exponent: int | Size = parameters["exponent"]
         return as_space(parameters["base"], "the base of a power") ** exponent
+
+    def lies_within(self, other: Space) -> bool:
+        if not isinstance(other, Power) or size_key(self.exponent) != size_key(other.exponent):
+            return False
+        return self.base.lies_within(other.base)
 
     def __repr__(self) -> str:
         base, exponent = (repr(part) for part in (self.base, self.exponent))
