@@ -59,7 +59,9 @@ def check_types(terms: Iterable[Term]) -> list[Gap]:
     while waiting:
         term = waiting.pop()
         if not term.known:
-            raise SpaceError(f"{shorten(text(term))} is still generic: fix its type with .on(space)")
+            raise SpaceError(
+                f"{shorten(text(term))} is still generic: fix its type with .on(space)"
+            )
         wiring = flatten(term)
         for leaf, ins, _ in wiring.nodes:
             if leaf not in takes:

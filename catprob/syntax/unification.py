@@ -172,7 +172,10 @@ def _restored(mine: Space, met: Space, restore: Callable[[Space, Space], Space])
     if _is_wire(mine):
         return restore(mine, met)
     wires = mine.wires
-    pieces = [_restored(a, b, restore) for a, b in zip(wires, narrow(wires, met), strict=True)]
+    shares = narrow(wires, met) if any(map(is_run, wires)) else met.wires
+    if beside(shares) != met:
+        return met  # It is open which of the wires belong to which run.
+    pieces = [_restored(a, b, restore) for a, b in zip(wires, shares, strict=True)]
     return mine if all(map(operator.is_, pieces, wires)) else beside(pieces)
 
 

@@ -23,7 +23,16 @@ from catprob.measures.measure import Law, monomial_at
 from catprob.monads.probability import D
 from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.unification import balls, colours, meet
-from catprob.urns.base import POINTS, URNS, Draw, UrnBox, balls_of, colours_of, recoloured, require_balls
+from catprob.urns.base import (
+    POINTS,
+    URNS,
+    Draw,
+    UrnBox,
+    balls_of,
+    colours_of,
+    recoloured,
+    require_balls,
+)
 from catprob.values.dist import Simplex
 from catprob.values.draw_tables import Draws, draws_of
 from catprob.values.holes import RUN

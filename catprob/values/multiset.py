@@ -71,7 +71,7 @@ class EvenUrn:
     def home(self) -> Space:
         return Multisets(self.space, self.size)
 
-    def subs(self, **values: Any) -> Multiset:
+    def subs(self, /, **values: Any) -> Multiset:
         colours = self.space.subs(**values)
         return self.each * one(colours) if self.each else zero(colours)
 

@@ -29,7 +29,7 @@ class AbstractObject(Space):
     def count(self) -> Any:
         return Size(((SizeVariable(self.name, of_object=True), 1),))
 
-    def subs(self, **values: Any) -> Space:
+    def subs(self, /, **values: Any) -> Space:
         return as_space(values.get(self.name, self), f"the object {self.name}")
 
     def __repr__(self) -> str:

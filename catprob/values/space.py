@@ -54,7 +54,7 @@ class Space(Shown, Fingerprinted):
         self.require_finite()
         return self.count()
 
-    def subs(self, **values: Any) -> Space:
+    def subs(self, /, **values: Any) -> Space:
         """The space with numbers for its symbolic sizes and spaces for its objects, by name.
 
         >>> M[sizes("K")](objects("X")).subs(K=2, X=Fin(3))
