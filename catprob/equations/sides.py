@@ -68,17 +68,21 @@ def _agree(channels: list[Channel]) -> list[Channel]:
             return channels
 
 
+def _is_less(mine: Space, asked: Space) -> bool:
+    """Whether a side has only listed values, or fewer colours, where a whole space was asked for."""
+    if mine == asked or widen(asked) != asked:
+        return False
+    base = asked.colour_space
+    return widen(mine) != mine or bool(base and base.known and base.finite and base != mine.colour_space)
+
+
 def unify(sides: Sequence[Side], on: Space | None) -> tuple[list[Term], Semantics]:
     """The terms at their common type, which may still have holes; or `SpaceError`."""
     given = channels = _channels(sides)
     if on is not None:
         given = channels = [channel.on(on) for channel in channels]
         for channel in channels:
-            wires = zip(channel.term.dom.wires, on.wires, strict=True)
-            if any(
-                mine != asked and widen(mine) != mine and widen(asked) == asked
-                for mine, asked in wires
-            ):
+            if any(map(_is_less, channel.term.dom.wires, on.wires)):
                 raise SpaceError(
                     f"{shorten(str(channel))} is defined on part of {on!r} only: pass its .dom"
                 )

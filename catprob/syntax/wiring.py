@@ -123,8 +123,10 @@ def flatten(
                 ins = carried[in_buses[0]]
             else:
                 ins = tuple([wire for bus in in_buses for wire in carried[bus]])
-            if isinstance(term, Leaf) and not closed(term):
-                term = term.box.unfolded(term.dom, term.cod) or term
+            while isinstance(term, Leaf) and not closed(term):
+                if (composite := term.box.unfolded(term.dom, term.cod)) is None:
+                    break
+                term = composite
             if isinstance(term, Leaf) or whole(term):
                 outs = new_wires(term.cod)
                 nodes.append(Node(term, ins, outs))
