@@ -102,7 +102,7 @@ class Box(ABC):
         return [self.run(args, cod) for args in inputs]
 
     def stored_rows(self) -> Mapping[Any, Table] | None:
-        """The row at each element of `dom`, if the box holds them all ready, on shared keys."""
+        """The row at each element of `dom`, if the box holds them all ready."""
         return None
 
     def weight(self, args: Args, outcome: Any, cod: Space) -> Weight | None:

@@ -13,7 +13,6 @@ from catprob.algebra.table import Table
 from catprob.channels.channel import Channel, as_channel, of_box, of_term
 from catprob.channels.inner import Wrapper
 from catprob.errors import DomainError, SpaceError
-from catprob.evaluation.rows import scratch
 from catprob.kets.printer import brief, shorten
 from catprob.measures.measure import Measure
 from catprob.measures.normal_form import bound_in
@@ -28,6 +27,7 @@ from catprob.syntax.widening import fitted_inside, loosened
 from catprob.urns.base import balls_of
 from catprob.urns.combined_draws import summed_draws
 from catprob.urns.sequences import acc
+from catprob.values.caches import per_call
 from catprob.values.dist import SignedDist, Simplex
 from catprob.values.effects import Effect
 from catprob.values.multiset import Multiset, Multisets
@@ -92,12 +92,16 @@ class Lifted(Wrapper):
             return Typing([Simplex(inner.dom)], [Simplex(inner.cod)], [inner])
         return Typing([Multisets(inner.dom)], [Multisets(inner.cod, balls_of(dom))], [inner])
 
+    def fallback(self) -> Space | None:
+        inner = self.f.term
+        return self._types(refine(inner, finish=True), None)[1] if inner.soft else None
+
     def inner_type(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         return colours(dom), colours(cod)
 
     def _row(self, colour: Any, base: Space) -> Table:
         """The row of `f` at one colour. Many urns share it, so it is kept for this evaluation."""
-        known: dict[Any, tuple[Table, Ledger]] = scratch().setdefault((Lifted, self), {})
+        known: dict[Any, tuple[Table, Ledger]] = per_call((Lifted, self), dict)
         if colour not in known:
             with recording() as book:
                 image = self.inner_value(self.programs[0].dom.unpack(colour))

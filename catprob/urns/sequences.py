@@ -20,7 +20,6 @@ from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.structure import documented
 from catprob.errors import DomainError, SpaceError
-from catprob.evaluation.rows import scratch
 from catprob.kets.printer import brief
 from catprob.measures.measure import Law
 from catprob.monads.probability import D
@@ -29,6 +28,7 @@ from catprob.syntax.unification import balls, colours, is_run, meet, narrow
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
 from catprob.urns.combined_draws import summed_draws, zipped
 from catprob.urns.draws import in_order
+from catprob.values.caches import BoundedCache, per_call
 from catprob.values.dist import Simplex
 from catprob.values.holes import RUN, Hole
 from catprob.values.multiset import Multiset, Multisets
@@ -184,12 +184,12 @@ class Independent(OnSequences):
         """All sequences of these colours, and the bag of each, which settles its weight."""
         count, size = len(labels), self.size
         _limits.require_table(count**size, f"the table of {self.name}", width=size)
-        known: dict[Any, tuple[ListedKeys, list[Bag]]] = scratch().setdefault(Independent, {})
+        # Successive rows mostly have the same colours, so one listing is kept.
+        known = per_call(Independent, lambda: BoundedCache[Any, tuple[ListedKeys, list[Bag]]](1))
         key = cod.fingerprint, size, labels
         if key not in known:
-            known.clear()  # successive rows mostly have the same colours, so one listing is kept
             bags = [tuple(sorted(xs)) for xs in itertools.product(range(count), repeat=size)]
-            known[key] = self._keys(itertools.product(labels, repeat=size), cod), bags
+            known.keep(key, (self._keys(itertools.product(labels, repeat=size), cod), bags))
         return known[key]
 
     def push(self, law: Law, cod: Space) -> Table:
