@@ -73,7 +73,9 @@ def _is_less(mine: Space, asked: Space) -> bool:
     if mine == asked or widen(asked) != asked:
         return False
     base = asked.colour_space
-    return widen(mine) != mine or bool(base and base.known and base.finite and base != mine.colour_space)
+    return widen(mine) != mine or bool(
+        base and base.known and base.finite and base != mine.colour_space
+    )
 
 
 def unify(sides: Sequence[Side], on: Space | None) -> tuple[list[Term], Semantics]:

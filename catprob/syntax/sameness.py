@@ -81,10 +81,8 @@ class Ingredients:
             return each(value.keys), tuple(value.nums), value.den
         if isinstance(value, Size):
             return size_key(value)
-        if isinstance(value, FunctionType):
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
-            defaults = value.__defaults__, value.__kwdefaults__
-            return value.__code__, id(value.__globals__), each(*defaults, *cells)
+        if isinstance(value, FunctionType):  # what it reads cannot be known, so it is only itself
+            return id(value)
         if isinstance(value, tuple | list):
             return each(*value)
         if isinstance(value, Mapping):
