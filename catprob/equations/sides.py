@@ -69,7 +69,7 @@ def _agree(channels: list[Channel]) -> list[Channel]:
 
 
 def _is_less(mine: Space, asked: Space) -> bool:
-    """Whether a side has only listed values, or fewer colours, where a whole space was asked for."""
+    """Whether a side has only listed values or fewer colours, where a whole space is asked for."""
     if mine == asked or widen(asked) != asked:
         return False
     base = asked.colour_space

@@ -82,7 +82,7 @@ def _require_within(leaf: Leaf, gives: Sequence[Space]) -> None:
         if not space.lies_within(leaf.cod):
             raise SpaceError(
                 f"{shorten(text(leaf))} can give any element of {shorten(repr(space))}, but it is "
-                f"typed to give {shorten(repr(leaf.cod))}: fix the types of its parts with .on(space)"
+                f"typed to give {shorten(repr(leaf.cod))}: type its parts with .on(space)"
             )
 
 
