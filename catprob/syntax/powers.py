@@ -15,7 +15,12 @@ from catprob.syntax.spelling import bracketed
 from catprob.syntax.terms import Leaf, Term
 from catprob.syntax.widening import fitted_inside
 from catprob.values.holes import RUN
-from catprob.values.space import Power, Space
+from catprob.values.space import Power, Space, summands
+
+
+def base_of(space: Space) -> Space:
+    """The X of `X ** K` for a symbolic K, as far as it is known."""
+    return next((wire.base for wire in space.wires if isinstance(wire, Power)), RUN)
 
 
 class Repeated(Box):
@@ -35,8 +40,7 @@ class Repeated(Box):
         return Repeated, inner, repr(self.count)
 
     def _inner_at(self, dom: Space, cod: Space) -> Term:
-        dom, cod = (end.base if isinstance(end, Power) else RUN for end in (dom, cod))
-        return fitted_inside(self.inner, dom, cod)
+        return fitted_inside(self.inner, base_of(dom), base_of(cod))
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         inner = self._inner_at(dom, cod)
@@ -45,6 +49,13 @@ class Repeated(Box):
     def typing(self, dom: Space, cod: Space) -> Typing:
         inner = refine(self._inner_at(dom, cod), finish=True)
         return Typing([inner.dom**self.count], [inner.cod**self.count], [inner])
+
+    def unfolded(self, dom: Space, cod: Space) -> Term | None:
+        """`f ** (K + 1)` is `f ** K * f`."""
+        if len(parts := summands(self.count)) == 1:
+            return None
+        inner = self._inner_at(dom, cod)
+        return parallel([power(inner, n) for n in parts])
 
     def inner_terms(self) -> Sequence[Term]:
         return (self.inner,)

@@ -24,6 +24,7 @@ from catprob.kets.printer import brief
 from catprob.measures.measure import Law
 from catprob.monads.probability import D
 from catprob.syntax.box import Args, Box, Typing
+from catprob.syntax.powers import base_of
 from catprob.syntax.unification import balls, colours, is_run, meet, narrow
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
 from catprob.urns.combined_draws import summed_draws, zipped
@@ -32,7 +33,7 @@ from catprob.values.caches import BoundedCache, per_call
 from catprob.values.dist import Simplex
 from catprob.values.holes import RUN, Hole
 from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import I, Power, Space, beside
+from catprob.values.space import I, Space, beside
 from catprob.values.weights import to_size_or_symbol
 
 Bag = tuple[int, ...]
@@ -48,16 +49,16 @@ class OnSequences(Box):
         self.size: Any = to_size_or_symbol(size, f"the size in {symbol}[K]")
         self.name, self.latex = f"{symbol}[{self.size}]", rf"\mathit{{{symbol}}}[{self.size}]"
         if isinstance(self.size, Size):
-            self.sequence: Space = Power(RUN, self.size)
+            self.sequence: Space = RUN**self.size
         else:
             _limits.require("boxes", self.size, f"the wires of {symbol}[K]")
             self.sequence = Hole(True, self.size) if self.size else I
 
     def _types(self, base: Space, sequence: Space) -> tuple[Space, Space]:
         """The colours and their power, from what is known of either."""
-        if isinstance(sequence, Power):
-            base = meet(base, sequence.base)
-            return base, Power(base, self.size)
+        if isinstance(self.size, Size):
+            base = meet(base, base_of(sequence))
+            return base, base**self.size
         wires = sequence.wires
         if self.size and not any(map(is_run, wires)):
             each, over = divmod(len(wires), self.size)

@@ -307,7 +307,8 @@ class Space(Shown, Fingerprinted):
     def __pow__(self, count: int | Size) -> Space:
         count = to_size_or_symbol(count, "the power of a space")
         if isinstance(count, Size):
-            return Power(self, count) if self.wires else I
+            parts = summands(count) if self.wires else []
+            return beside(Power(self, n) if isinstance(n, Size) else self for n in parts)
         _limits.require("boxes", count * len(self.wires), "a power of a space")
         return beside([self] * count if self.wires else [])
 
@@ -458,6 +459,18 @@ vars(I)[
 >>> list(I), I * Fin(2) == Fin(2)
 ([()], True)
 """
+
+
+def summands(count: int | Size) -> list[int | Size]:
+    """The exponents into which a power falls: `X ** (K + N + 1)` is `X ** K * X ** N * X`.
+
+    A count in which something is subtracted stays whole.
+    """
+    terms, ones = (count.terms, count.constant) if isinstance(count, Size) else ((), count)
+    if ones < 0 or any(times < 0 for _, times in terms):
+        return [count]
+    _limits.require("boxes", ones + sum(times for _, times in terms), "a power of a space")
+    return [*(Size(((v, 1),)) for v, times in terms for _ in range(times)), *[1] * ones]
 
 
 def beside(spaces: Iterable[Space]) -> Space:

@@ -136,7 +136,7 @@ def test_exchangeability_of_a_symbolic_number_of_wires():
     assert isinstance(is_exchangeable(iid[K], on=D(X)), Proof)
     assert not is_exchangeable(idn.on(X**K))
     with pytest.raises(UndecidableError, match="subs"):
-        is_exchangeable(idn.on(X**K * X**K))
+        is_exchangeable(idn.on(X**K * M[K](X)))
 
 
 @pytest.mark.parametrize(
