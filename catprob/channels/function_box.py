@@ -18,7 +18,7 @@ from catprob.monads.foreign_values import SymbolSearch, refusal, require_no_symb
 from catprob.monads.monad import Monad
 from catprob.monads.probability import D
 from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
+from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.instances import Instance
 from catprob.syntax.patterns import GENERIC_MARK, Match
 from catprob.syntax.unification import balls
@@ -116,9 +116,19 @@ class CustomBox(Box):
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         if self.signature is None:
-            return dom, cod
+            return self.dom, self.cod
         dom, cod = self._match(dom, cod).filled(self.signature)
         return dom, cod
+
+    @property
+    def counts_colours(self) -> bool:  # type: ignore[override]
+        """A generic function can see the colours that it is used at."""
+        return self.signature is not None
+
+    def typing(self, dom: Space, cod: Space) -> Typing:
+        """The declared type. Each result is checked against it when the box runs."""
+        takes, gives = self._match(dom, cod).filled(self.signature or (self.dom, self.cod))
+        return Typing([takes], [gives])
 
     def types_at(self, dom: Space, cod: Space) -> dict[str, Any]:
         """The value of each variable in which the box is generic; None for an open size."""
