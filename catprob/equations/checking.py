@@ -141,7 +141,7 @@ def check(
 def comparison(lhs: Side, rhs: Side) -> Verdict:
     """The verdict behind `lhs == rhs`. A generic equation is proved for all that it leaves open."""
     terms, _ = unify([lhs, rhs], None)
-    return check(lhs, rhs) if terms[0].dom.known else Equation(lhs, rhs).prove()
+    return check(lhs, rhs) if terms[0].dom.known else _above.proving.prove_generic(lhs, rhs)
 
 
 def equal(lhs: Channel, rhs: Any) -> bool:

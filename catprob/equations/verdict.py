@@ -185,7 +185,7 @@ class Verdict:
         return str(self)
 
     def to_latex(self) -> str:
-        r"""The whole verdict, for the body of a paper that loads `amsmath`.
+        r"""The whole verdict, for the body of a paper that loads `amsmath` and `amssymb`.
 
         >>> r"\mathit{hg}[2] = \mathit{shg}[2]" in check(hg[2], shg[2], on=M[2](Fin(2))).to_latex()
         True

@@ -6,17 +6,21 @@ it. So what is proved at this type holds at each instance, and the verdict print
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 
 import attrs
 
 from catprob.algebra.sizes import sizes
-from catprob.channels.channel import of_term
-from catprob.equations.sides import unify
+from catprob.channels.channel import as_channel, of_term
+from catprob.equations.sides import Side, unify
 from catprob.errors import SpaceError, UndecidableError
 from catprob.kets.printer import shorten
 from catprob.syntax.terms import Term
+from catprob.syntax.unification import meet
+from catprob.syntax.widening import fitted
 from catprob.values.holes import WIRE, Hole
 from catprob.values.multiset import Multisets
 from catprob.values.objects import AbstractObject
@@ -68,7 +72,7 @@ def _filled(
             terms, _ = unify([of_term(term) for term in terms], dom)
         except SpaceError as error:
             raise UndecidableError(
-                f"the equation has no type for all of {shorten(repr(dom))}, because {error}, or "
+                f"the equation cannot range over all of {shorten(repr(dom))}, because {error}, or "
                 f"pass on= a space of the shape {shorten(repr(before))} on which they do"
             ) from None
         if terms[0].dom == before:
@@ -84,3 +88,21 @@ def with_objects(terms: Sequence[Term], taken: Collection[str]) -> list[Term]:
 def with_sizes(terms: Sequence[Term], taken: Collection[str]) -> list[Term]:
     """The sides with a new size for each urn in their domain that has none, as `M(X)` has none."""
     return _filled(list(terms), _with_size, _new_names("L", taken))
+
+
+def _open_sizes(space: Space) -> int:
+    return sum(isinstance(wire, Multisets) and wire.balls is None for wire in space.wires)
+
+
+def is_size_forced(sides: Sequence[Side]) -> bool:
+    """Whether the outputs have one type only at some sizes that the inputs leave open.
+
+    For instance, `DD` and `hg[2]` both take any urn, but only on three balls do they have one type.
+    """
+    own = [as_channel(side).term for side in sides]
+    with suppress(SpaceError):
+        dom = functools.reduce(meet, (term.dom for term in own))
+        apart = sum(_open_sizes(fitted(term, dom).cod) for term in own)
+        together = sum(_open_sizes(term.cod) for term in unify(sides, None)[0])
+        return _open_sizes(dom) > 0 and apart > together
+    return False

@@ -24,10 +24,11 @@ from catprob.equations.properties import factorisation
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
+from catprob.kets.printer import shorten
 from catprob.proofs.assumptions import Assumed, Given, read_given, require_possible
 from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, terms_of
 from catprob.proofs.evaluated import Evaluated
-from catprob.proofs.generalising import with_objects, with_sizes
+from catprob.proofs.generalising import is_size_forced, with_objects, with_sizes
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import assertion_for, refutation
 from catprob.syntax.terms import Term, all_leaves
@@ -195,6 +196,17 @@ def prove_equation(equation: Equation, on: On, given: Given, conditionals: bool)
     proof = Proof.derived(equation, claims, derivations)
     counting.conditions_for([], None, proof.conditions)  # the steps must have some sizes in common
     return proof
+
+
+def prove_generic(lhs: Side, rhs: Side) -> Verdict:
+    """`==` for generic sides. A bare True cannot tell of a size that nobody asked for."""
+    verdict = prove(lhs, rhs)
+    if verdict.counterexample is None and is_size_forced([lhs, rhs]):
+        raise UndecidableError(
+            f"{verdict.claim} holds on {shorten(verdict.covered[0])}, but at other sizes its sides "
+            "have different types: fix the domain of one side with .on(...), or use prove"
+        )
+    return verdict
 
 
 def prove_independence(

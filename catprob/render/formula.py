@@ -227,7 +227,8 @@ class _Reader:
                 for run in self.argument()
             ]
         if mark := glyphs.ACCENTS.get(re.sub("^wide", "", name).replace("overline", "bar")):
-            return [run._replace(text=run.text + mark) for run in _merged(self.argument())]
+            marked = [run._replace(text=run.text + mark) for run in _merged(self.argument())]
+            return marked or [Run({"hat": "^", "tilde": "~"}.get(name, f" {mark}"))]
         if name in ("frac", "tfrac", "dfrac"):
             return [*self.operand(), Run("/"), *self.operand()]
         if name == "sqrt":

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from catprob.algebra.symbols import Expr
 from catprob.equations import wording
 from catprob.equations.assertion import assumption_text
+from catprob.equations.quotes import Quote
 from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Phrase, Remark
 from catprob.render.glyphs import for_pdflatex, printable
@@ -42,13 +44,24 @@ def remarks_latex(remarks: Iterable[Remark]) -> str:
         rf"\noindent\textbf{{{prose_latex(heading)}:}} {_phrase_latex(phrase)}\par"
         for heading, phrase in remarks
     ]
-    return "\n".join([r"\par\begingroup\raggedright", *lines, r"\endgroup"]) if lines else ""
+    return (
+        "\n".join([r"\par\smallskip\begingroup\raggedright", *lines, r"\endgroup"]) if lines else ""
+    )
+
+
+def _assumed(assumption: Expr | str) -> str | Quote[Expr]:
+    if isinstance(assumption, str):
+        return assumption
+    import sympy
+
+    formula = sympy.latex(assumption)
+    return Quote(assumption_text(assumption), assumption, for_pdflatex(rf"{formula} \neq 0"))
 
 
 def verdict_latex(verdict: Verdict, body: str = "") -> str:
     """The whole verdict for the body of a document. `body` is the LaTeX of a derivation."""
     above, below = verdict.remarks()
-    assumed = [Remark("Assuming", [assumption_text(each)]) for each in verdict.about.assumptions]
+    assumed = [Remark("Assuming", [_assumed(each)]) for each in verdict.about.assumptions]
     first = [verdict.answer(), *assumed * (verdict.counterexample is None), *above]
     return "\n".join(filter(None, [remarks_latex(first), body, remarks_latex(below)]))
 

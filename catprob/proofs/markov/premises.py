@@ -183,6 +183,7 @@ class Premises:
             return None
         claim = Claim(term_for(lhs, texts[0]), term_for(rhs, texts[1]), None, self.claim.conditions)
         try:
+            require_typed(claim.terms)
             if any(term.symbolic for term in claim.terms):
                 names, found = Names(claim.terms), counting.derive(claim)
                 sound = all(map(self._holds, found.conditions))
@@ -227,6 +228,7 @@ class Premises:
         terms = [Instance(types=values).term(term) for term in stated]
         if obstacle := self._unknown_box(Names(terms)):
             return obstacle
+        require_typed(terms)
         for lhs, rhs in [(terms[0], terms[-1]), *zip(terms[::2], terms[1::2], strict=True)]:
             old, new = self.signature.nets([lhs, rhs])
             if old != new and not any((r.lhs, r.rhs) == (old, new) for r in self.rules):
