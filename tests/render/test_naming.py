@@ -12,9 +12,10 @@ def matrix(top):
     return Channel.from_matrix([[top, 1 - top], [0, 1]], B, B)
 
 
+FUNCTIONS = [lambda x: {0: 1}, lambda x: {1: 1}]
 MAKERS = {
     "c": matrix,
-    "f": lambda k: Channel(lambda x: {k: 1}, B, B),
+    "f": lambda k: Channel(FUNCTIONS[k], B, B),
     "state": lambda k: Channel.from_state(Dist({k: 1}, over=B)),
     "diagram": lambda k: diagram(lambda x: matrix(k)(x)),
     "late": lambda k: Channel.from_matrix([[1, 0]] * 19 + [[k, 1 - k]], Fin(20), B, name="late"),
