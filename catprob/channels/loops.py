@@ -15,13 +15,14 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_mat
 
 from catprob import _limits
+from catprob._context import setting
 from catprob._lazy import cached_property
-from catprob.algebra.ledger import Ledger, recording, replay
+from catprob.algebra.ledger import ledger, recording, replay
 from catprob.algebra.ratio import Ratio, Weight, inverse, total
 from catprob.algebra.symbols import is_zero, tidy
 from catprob.algebra.table import Table
 from catprob.channels.operators import finished
-from catprob.errors import SpaceError
+from catprob.errors import DomainError, SpaceError
 from catprob.evaluation.program import evaluating, require_concrete
 from catprob.evaluation.table_program import TableProgram
 from catprob.kets.printer import brief, shorten
@@ -33,6 +34,7 @@ from catprob.syntax.spelling import bracketed, text
 from catprob.syntax.terms import Term
 from catprob.syntax.unification import meet
 from catprob.syntax.widening import fitted
+from catprob.values.caches import per_call
 from catprob.values.space import Space
 
 Rows: TypeAlias = dict[int, dict[int, Weight]]
@@ -93,58 +95,64 @@ def _table_at(term: Term, inputs: Sequence[Args]) -> list[Table]:
     return program.tables(inputs)
 
 
+class _Chain:
+    """The weights of a loop, as the functions of its step and its test give them now."""
+
+    def __init__(self, step: Term, test: Term) -> None:
+        space = step.dom
+        self.places = {x: i for i, x in enumerate(space.listing)}
+        inputs = [space.unpack(x) for x in space]
+        with evaluating(), recording(shared=False) as self.assumed:
+            chances = [table.total() for table in _table_at(test, inputs)]
+            self.stops = {x: chance for x, chance in enumerate(chances) if not is_zero(chance)}
+            going = [x for x, chance in enumerate(chances) if not is_zero(1 - chance)]
+            self.steps: Rows = {x: {} for x in range(len(inputs))}
+            for x, row in zip(going, _table_at(step, [inputs[x] for x in going]), strict=True):
+                possible = [(self._place(y, step), w) for y, w in row.items() if not is_zero(w)]
+                self.steps[x] = {y: (1 - chances[x]) * weight for y, weight in possible}
+            self.hopeful = _leading_to(self.stops, self.steps)
+            self.surely_stops = len(self.hopeful) == len(inputs) and all(
+                is_zero(1 - total([chances[x], *row.values()])) for x, row in self.steps.items()
+            )
+
+    def _place(self, element: object, step: Term) -> int:
+        if element not in self.places:
+            raise SpaceError(
+                f"{shorten(text(step))} leads to {brief(element)}, which is not in "
+                f"{shorten(repr(step.dom))}: until needs a space that it never leaves"
+            )
+        return self.places[element]
+
+    @cached_property
+    def solution(self) -> Rows:
+        """The row at each element that can stop. What it divides by is added to `assumed`."""
+        hopeful = self.hopeful
+        steps = {x: {y: w for y, w in self.steps[x].items() if y in hopeful} for x in hopeful}
+        weights = (w for row in (self.stops, *steps.values()) for w in row.values())
+        symbolic = any(isinstance(weight, Ratio) for weight in weights)
+        with setting(ledger, self.assumed):
+            return (_solved_in_symbols if symbolic else _solved_in_numbers)(steps, self.stops)
+
+
 class Until(Box):
-    """`step`, again and again until `test` succeeds. The test comes first."""
+    """`step`, again and again until `test` succeeds. The step is not run where it must succeed."""
 
     notation = r"\mathit{until}(#1, #2)"
 
     def __init__(self, step: Term, test: Term) -> None:
         self.step, self.test, self.name = step, test, "until"
         self.dom = self.cod = step.dom
-        self._places = {x: i for i, x in enumerate(self.dom.listing)}
-        with evaluating(), recording(shared=False) as self._assumed:
-            self._steps, self._stops = self._weights()
-            self._hopeful = _leading_to(self._stops, self._steps)
-            sure = len(self._hopeful) == len(self._steps) and all(
-                is_zero(1 - total([self._stops.get(x, 0), *row.values()]))
-                for x, row in self._steps.items()
-            )
-        self.monad = D if sure else Subdistribution()
-
-    def _weights(self) -> tuple[Rows, dict[int, Weight]]:
-        """The weights of going on and of stopping. The step is not run where the loop must stop."""
-        inputs = [self.dom.unpack(x) for x in self.dom]
-        chances = [table.total() for table in _table_at(self.test, inputs)]
-        going = [x for x, chance in enumerate(chances) if not is_zero(1 - chance)]
-        steps: Rows = {x: {} for x in range(len(inputs))}
-        for x, row in zip(going, _table_at(self.step, [inputs[x] for x in going]), strict=True):
-            for y, weight in row.items():
-                if y not in self._places:
-                    raise SpaceError(
-                        f"{shorten(text(self.step))} leads to {brief(y)}, which is not in "
-                        f"{shorten(repr(self.dom))}: until needs a space that it never leaves"
-                    )
-                if not is_zero(weight):
-                    steps[x][self._places[y]] = (1 - chances[x]) * weight
-        return steps, {x: chance for x, chance in enumerate(chances) if not is_zero(chance)}
-
-    @cached_property
-    def _solution(self) -> tuple[Rows, Ledger]:
-        """The row at each element that can stop, and what was divided by to find them."""
-        hopeful = self._hopeful
-        steps = {x: {y: w for y, w in self._steps[x].items() if y in hopeful} for x in hopeful}
-        weights = (w for row in (self._stops, *steps.values()) for w in row.values())
-        symbolic = any(isinstance(weight, Ratio) for weight in weights)
-        with recording(shared=False) as book:
-            replay(self._assumed)
-            return (_solved_in_symbols if symbolic else _solved_in_numbers)(
-                steps, self._stops
-            ), book
+        self.monad = D if _Chain(step, test).surely_stops else Subdistribution()
 
     def run(self, args: Args, cod: Space) -> Table:
-        rows, assumed = self._solution
-        replay(assumed)
-        row = rows.get(self._places[self.dom.read(self.dom.pack(args))], {})
+        chain = per_call(self, lambda: _Chain(self.step, self.test))
+        if self.monad is D and not chain.surely_stops:
+            raise DomainError(
+                f"{self.text()} always stopped when it was made, but its functions have changed, "
+                "and now it need not: call until again"
+            )
+        row = chain.solution.get(chain.places[self.dom.read(self.dom.pack(args))], {})
+        replay(chain.assumed)
         pairs = [(cod.read(self.dom.listing[y]), weight) for y, weight in row.items() if weight]
         return Table.of(pairs, order=cod.sort_key)
 
@@ -157,9 +165,6 @@ class Until(Box):
 
     def with_inner_terms(self, terms: Sequence[Term]) -> Box:
         return Until(*terms)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Until, (self.step, self.test)
 
 
 def until(step: Term, test: Term) -> Until:

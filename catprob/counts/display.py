@@ -132,9 +132,11 @@ def _ket(labels: Any) -> str:
 
 def _floats(form: ClosedForm, length: int) -> list[float]:
     bits = 128
-    while not all(ball.rad() < 1e-12 for ball in (balls := enclosed(form, bits, length))):
+    while True:
+        balls = enclosed(form, bits, length)
+        if all(ball.rad() < 1e-12 for ball in balls):
+            return [float(ball) for ball in balls]
         require_digits(bits := 2 * bits)
-    return [float(ball) for ball in balls]
 
 
 def plot(

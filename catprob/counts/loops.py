@@ -30,41 +30,38 @@ class CountedLoop(CustomBox):
         self.semantics = Counts if loop.monad is D else PartialCounts
         super().__init__(f"steps({loop})", loop.dom, loop.dom * Nat, self.semantics)
         self.step, self.test, self.loop = step, test, loop
-        rows = {x: self._first_step(x) for x in self.dom}
-        self.requirements = [
-            Requirement(self._at_one(w)) for r in rows.values() for w in r.values()
-        ]
-        self.rows = self._bypassed(rows)
 
-    def _at_one(self, form: ClosedForm) -> ClosedForm:
-        return summed_over(form, [len(self.dom.wires)])
-
-    def _first_step(self, x: Any) -> Row:
-        args = self.dom.unpack(x)
-        if not self.loop(*args):
-            return {}  # no stop can be reached from here
-        stop = read_number(self.test(*args).mass())
-        row = {(True, x): stop}
-        if not is_zero(ONE - stop):
-            going = (ONE - stop) * variable(len(args))
-            row |= {(False, y): going * read_number(w) for y, w in self.step(*args).items()}
-        return row
-
-    def _bypassed(self, rows: dict[Any, Row]) -> dict[Any, Row]:
-        """Bypass one element after another, until each row holds only stops."""
-        for x in list(rows):
-            leaving = ONE - rows[x].pop((False, x), ZERO)
-            self.requirements.append(Requirement(self._at_one(leaving), strict=True))
-            rows[x] = {y: form / leaving for y, form in rows[x].items() if form}
-            for row in rows.values():
-                if entering := row.pop((False, x), ZERO):
-                    row |= {y: row.get(y, ZERO) + entering * form for y, form in rows[x].items()}
+    def _first_steps(self, start: Any) -> dict[Any, Row]:
+        """The row of one round at each element that can be reached."""
+        rows: dict[Any, Row] = {}
+        waiting = [start]
+        while waiting:
+            if (x := waiting.pop()) in rows:
+                continue
+            args = self.dom.unpack(x)
+            stop = read_number(self.test(*args).mass())
+            rows[x] = {(True, x): stop} if stop else {}
+            if not is_zero(ONE - stop):
+                going, moves = (ONE - stop) * variable(len(args)), self.step(*args)
+                rows[x] |= {(False, y): going * read_number(w) for y, w in moves.items()}
+                waiting += moves
         return rows
 
     def apply(self, *inputs: Any) -> CountState:
-        row = self.rows[self.dom.pack(inputs)]
-        ends = [(dict(enumerate(self.dom.unpack(y))), form) for (_, y), form in row.items()]
-        return CountState(self.cod, self.semantics, Branches.of(ends, self.requirements))
+        """Bypass one element after another, and the start last, whose row then holds only stops."""
+        self.loop(*inputs)  # which objects if the functions have changed so that it need not stop
+        rows, counter = self._first_steps(self.dom.pack(inputs)), [len(inputs)]
+        needed = {Requirement(summed_over(w, counter)) for r in rows.values() for w in r.values()}
+        while rows:
+            x, own = rows.popitem()
+            leaving = ONE - own.pop((False, x), ZERO)
+            if own := {y: form / leaving for y, form in own.items()}:
+                needed.add(Requirement(summed_over(leaving, counter), strict=True))
+            for row in rows.values():
+                if entering := row.pop((False, x), ZERO):
+                    row |= {y: row.get(y, ZERO) + entering * form for y, form in own.items()}
+        ends = [(dict(enumerate(self.dom.unpack(y))), form) for (_, y), form in own.items()]
+        return CountState(self.cod, self.semantics, Branches.of(ends, needed))
 
     def with_values(self, values: Mapping[Any, Any]) -> CountedLoop:
         return CountedLoop(*(part.subs(values) for part in (self.step, self.test, self.loop)))
