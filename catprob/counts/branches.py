@@ -1,8 +1,8 @@
 """The joint distribution of some wires, as generating functions.
 
 In each *branch*, some wires have a known value, and a generating function gives the weights of the
-counts on the others. Its variables are the numbers of those wires. A wire that is not `Nat` is known
-in every branch, and so can carry any label.
+counts on the others. Its variables are the numbers of those wires. A wire that is not `Nat` is
+known in every branch, and so can carry any label.
 """
 
 from __future__ import annotations

@@ -2,7 +2,7 @@
 
 At one observation, a conditional is a Taylor coefficient, divided by its mass. That is all there is
 to it, unless it is applied to a count without a bound or compared on all of `Nat`. Then it needs
-the form `g * h ** n`. Its values at 0 and 1 suggest g and h, and Bayes' equation has to confirm them.
+the form `g * h ** n`. Its values at 0 and 1 suggest g and h, and Bayes' equation must confirm them.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Any
 
 import attrs
 
-from catprob import ZeroEvidenceError
+from catprob import TooLargeError, ZeroEvidenceError
 from catprob.counts.branches import Branches, Kernel, at_values, summed_over
 from catprob.counts.forms import ONE, ClosedForm, exp, total, variable
 from catprob.counts.naturals import ANY, Branching
@@ -57,7 +57,15 @@ class Conditioned(Branching):
 
     def apply(self, *inputs: Any) -> Any:
         seen, args = inputs[: self.given], inputs[self.given :]
-        posterior = run(self.joint, args, seen).arranged(self.rest, self.cod).normalised()
+        try:
+            posterior = run(self.joint, args, seen).arranged(self.rest, self.cod).normalised()
+        except TooLargeError as error:
+            if len(seen) < 2:
+                raise
+            raise TooLargeError(
+                f"{error}. Conditioning a diagram, and not its joint state, takes the observations "
+                "one at a time, and needs far less"
+            ) from None
         if posterior is None:
             at = f" at {self.dom.pack(inputs)!a}" if inputs else ""
             raise ZeroEvidenceError(
@@ -67,7 +75,7 @@ class Conditioned(Branching):
         return state_of(posterior, self.cod, self.semantics)
 
     def confirm(self, inputs: Sequence[Any], kernel: Kernel) -> None:
-        """Check that the joint is the marginal followed by the kernel, and that no count is left out.
+        """Check that the joint is the marginal followed by the kernel, and that all counts occur.
 
         An input of the joint that may be any count gets a Poisson prior, and counts as observed.
         """

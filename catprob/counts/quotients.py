@@ -61,11 +61,15 @@ def _bits(poly: fmpq_mpoly) -> int:
     return max((int(poly.coefficient(i).height_bits()) for i in places), default=0)
 
 
+def _require_room(bits: int) -> None:
+    """Working with a polynomial takes several copies of it, so a byte is allowed for each bit."""
+    require_limit("memory", bits, "this generating function")
+
+
 def _times(a: fmpq_mpoly, b: fmpq_mpoly) -> fmpq_mpoly:
     if len(a) * len(b) > _SURELY_SMALL:
         dense = math.prod(int(i + j) + 1 for i, j in zip(a.degrees(), b.degrees(), strict=True))
-        size = min(len(a) * len(b), dense) * (50 + (_bits(a) + _bits(b)) // 8)
-        require_limit("memory", size, "this generating function")
+        _require_room(min(len(a) * len(b), dense) * (64 + _bits(a) + _bits(b)))
     return a * b
 
 
@@ -152,7 +156,7 @@ class Quotient:
         return bits(self.num) + bits(self.den)
 
     def __pow__(self, exponent: int) -> Quotient:
-        require_limit("memory", self.bits_of_power(exponent) // 8, "this power")
+        _require_room(self.bits_of_power(exponent))
         num, den = (self.num, self.den) if exponent >= 0 else (self.den, self.num)
         return Quotient.reduced(self.variables, num ** abs(exponent), den ** abs(exponent))
 
@@ -172,7 +176,7 @@ class Quotient:
         variables = _all_variables(inner)
         for image, degree in zip(inner, self.num.degrees(), strict=True):
             if image:
-                require_limit("memory", image.bits_of_power(int(degree)) // 8, "this composite")
+                _require_room(image.bits_of_power(int(degree)))
         polys, ring = [image._over(variables)[0] for image in inner], _ring(variables)
         num, den = (poly.compose(*polys, ctx=ring) for poly in (self.num, self.den))
         return Quotient.reduced(variables, num, den)

@@ -30,7 +30,7 @@ from catprob.counts.quotients import Variable
 from catprob.counts.series import over_factorial, require_order
 from catprob.counts.signs import Requirement
 from catprob.counts.state import branches_of
-from catprob.extend import Node, Wiring
+from catprob.extend import Node, Space, Wiring
 
 Observed: TypeAlias = Mapping[int, Collection[Any]]
 """For some wires, the only values that count."""
@@ -66,7 +66,7 @@ class _Run:
 
     def value(self, node: Node, inputs: Sequence[Any]) -> Branches:
         result = node.run(inputs)
-        branches = branches_of({result: 1} if node.box.monad is None else result, node.cod)
+        branches = branches_of({result: 1} if node.box.monad is None else result, _gives(node))
         self.requirements |= branches.requirements
         return branches
 
@@ -79,7 +79,7 @@ class _Run:
         def at_unit(place: int | None) -> Branches:
             counts = [int(i == place) if x is ANY else x for i, x in enumerate(inputs)]
             try:
-                return self.value(node, counts).arranged(places, node.cod)
+                return self.value(node, counts).arranged(places, _gives(node))
             except ZeroEvidenceError:
                 raise not_branching(node.box.name) from None
 
@@ -115,7 +115,7 @@ class _Run:
         A survey puts `a + b * y` for one variable, and observes y. By Taylor's theorem the result
         is a derivative at a, so the far longer function of y is never written out.
         """
-        wire = next((w for w in fresh if w in self.observed), None)
+        wire = next((w for w in fresh if w in self.observed and self.wiring.spaces[w] == Nat), None)
         if wire is not None and len(images) == 1:
             [(source, image)] = images.items()
             slope = image.derivative(wire)
@@ -153,11 +153,11 @@ class _Run:
         """The branches with the new wires observed or listed, and the dead wires discarded."""
         for wire in new:
             space = self.wiring.spaces[wire]
+            if space != Nat and wire in live:
+                branches = [part for b in branches for part in as_labels(b, [wire], space)]
             if wire in self.observed:
                 values = self.observed[wire]
                 branches = [part for b in branches for part in at_values(b, wire, values)]
-            elif space != Nat and wire in live:
-                branches = [part for b in branches for part in as_labels(b, [wire], space)]
 
         def alive(known: Known, form: ClosedForm) -> Branch:
             dead = [v for v in form.variables if isinstance(v, int) and v >= 0 and v not in live]
@@ -175,6 +175,11 @@ class _Run:
             live = {wire for wire in (*live, *node.outs) if last_read.get(wire, -1) > i}
             branches = self.settled(self.through(branches, node, live), node.outs, live)
         return Branches.of(branches, self.requirements)
+
+
+def _gives(node: Node) -> Space:
+    """A branching box gives counts, even where the next box takes only some of them."""
+    return node.box.cod if isinstance(node.box, Branching) else node.cod
 
 
 def _placed(labels: Known, node: Node) -> Known:

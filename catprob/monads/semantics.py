@@ -220,7 +220,10 @@ class _Embedded(Box):
         assert isinstance(term.monad, Semantics)
         self.name, self.dom, self.cod = shorten(text(term)), term.dom, term.cod
         self.monad, self.source, self.target = target, term.monad, target
-        self.program = self.source.program(term)
+        self.term, self.program = term, self.source.program(term)
+
+    def possible_inputs(self) -> Sequence[Any] | None:
+        return self.term.typed_box.possible_inputs() if isinstance(self.term, Leaf) else None
 
     def run(self, args: Args, cod: Space) -> Any:
         self.program.audit([args])  # no check sees the boxes that it drops
@@ -241,7 +244,7 @@ class WiringProgram(Program):
     def __init__(self, term: Term, monad: Semantics) -> None:
         super().__init__(term)
         self.monad, self.name = monad, shorten(text(term))
-        whole = flatten(term, self._is_foreign)
+        whole = flatten(term, self._runs_as_one)
         self._whole = attrs.evolve(whole, nodes=[self._own(node) for node in whole.nodes])
         kept = pruned(self._whole) if monad.affine else self._whole
         self.wiring = depth_first(kept) if monad.commutative else kept
@@ -254,6 +257,13 @@ class WiringProgram(Program):
     def _is_foreign(self, term: Term) -> bool:
         monad = term.monad
         return monad is not None and monad != self.monad and not self.monad.runs_boxes_of(monad)
+
+    def _runs_as_one(self, term: Term) -> bool:
+        """A foreign part is opened if it has inputs in a space that has a semantics of its own.
+
+        They may have no single value, and may only be passing through, as in `idn * noisy`.
+        """
+        return self._is_foreign(term) and not any(w.default_monad for w in term.dom.wires)
 
     def _own(self, node: Node) -> Node:
         term = node.term
