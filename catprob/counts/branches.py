@@ -29,7 +29,13 @@ Branch: TypeAlias = tuple[Known, ClosedForm]
 
 
 def wires_of(form: ClosedForm) -> list[int]:
-    return sorted(v for v in form.variables if isinstance(v, int))
+    """The wires that a form depends on. A variable with a negative number belongs to no wire."""
+    return sorted(v for v in form.variables if isinstance(v, int) and v >= 0)
+
+
+def outcome_of(known: Known, space: Space) -> Any:
+    """The element of a space whose wires, numbered from 0, are all known."""
+    return space.pack([known[wire] for wire in range(len(space.wires))])
 
 
 def summed_over(form: ClosedForm, wires: Iterable[int]) -> ClosedForm:

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from catprob import Channel, D, SpaceError, WeightError
+from catprob import Channel, Dist, SpaceError, WeightError
 from catprob.counts.branches import Branches, summed_over
 from catprob.counts.expressions import described, from_text, read_number
 from catprob.counts.forms import ONE, ClosedForm, exp, total, variable
@@ -144,8 +144,16 @@ def split(weights: Iterable[Any]) -> Channel:
     ):
         raise WeightError(f"cannot split by {weights!a}: give a list with a chance for each wire")
     given = list(weights)
-    row = D.coerce(dict(enumerate(given)))  # which checks the total, and reads floats as states do
-    chances = [read_number(row[i]) for i in range(len(given))]
+    chances = list(map(read_number, given))
+    if not is_zero(total(chances) - ONE):
+        try:  # floats that miss 1 only by rounding are read as they are in a state
+            row = Dist(dict(enumerate(given)))
+        except WeightError:
+            raise WeightError(
+                f"the chances of split sum to {described(total(chances))}: give chances that sum "
+                "to 1, with a wire of its own for what is lost"
+            ) from None
+        chances = [read_number(row[i]) for i in range(len(given))]
     requirements = [r for p in chances for r in _chance(p, "the chance of a wire")]
     each = _state(total(p * variable(i) for i, p in enumerate(chances)), requirements, len(given))
     shown = ", ".join(map(described, chances))
@@ -153,7 +161,7 @@ def split(weights: Iterable[Any]) -> Channel:
 
 
 plus = channel_of(WeightedSum("plus", [1, 1]))
-plus.__doc__ = """The deterministic channel `Nat * Nat -> Nat` that adds. In a diagram, write `m + n`.
+plus.__doc__ = """The channel `Nat * Nat -> Nat` that adds. In a diagram, `m + n` will do.
 
 >>> from catprob.counts import plus, poisson
 >>> plus @ (poisson(1) * poisson(2))
@@ -173,8 +181,8 @@ def from_generating_function(
 
     The variable of wire i is `zi`, or `z` if there is one wire. If some wires are finite, give a
     mapping from their labels to such texts. `nonnegative` and `positive` list the formulas in its
-    symbols that `subs` has to check. The total and the first weights are checked, and it is taken on
-    trust that no later weight is negative.
+    symbols that `subs` has to check. The total and the first weights are checked, and it is taken
+    on trust that no later weight is negative.
 
     >>> from catprob.counts import from_generating_function
     >>> from_generating_function("z * exp(z - 1)").mean()
@@ -206,8 +214,8 @@ def _check_weights(branches: Branches, wires: list[int], partial: bool) -> None:
         missing = ONE - branches.mass()
         if Requirement(missing).fails() if partial else not is_zero(missing):
             raise WeightError(
-                f"the weights sum to {described(ONE - missing)}: give a generating function that is "
-                f"{'at most ' * partial}1 where all its variables are 1"
+                f"the weights sum to {described(ONE - missing)}: give a generating function that "
+                f"is {'at most ' * partial}1 where all its variables are 1"
             )
         for (_, form), wire, k in itertools.product(branches, wires, range(_WEIGHTS_CHECKED)):
             weight = coefficient(summed_over(form, set(wires) - {wire}), wire, k)

@@ -8,10 +8,10 @@ import sympy
 from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 
-from catprob import Dist, SpaceError
+from catprob import Dist, SpaceError, SubDist
 from catprob.counts.balls import enclosed
-from catprob.counts.branches import Branches, summed_over
-from catprob.counts.expressions import is_short, text_of, to_sympy
+from catprob.counts.branches import Branches, at_each_value, outcome_of, summed_over
+from catprob.counts.expressions import is_short, published, text_of, to_sympy
 from catprob.counts.forms import ONE, ZERO, ClosedForm, exp, variable
 from catprob.counts.naturals import Nat
 from catprob.counts.quotients import Expr
@@ -50,7 +50,7 @@ def _named(branches: Branches, space: Space) -> tuple[str, list[ClosedForm]] | N
     if form == exp(mean * (z - ONE)):
         return "poisson", [mean]
     excess = summed_over(slope.derivative(0), [0]) - mean * mean
-    if mean.rational() is None or not excess or excess.rational() is None:
+    if mean.rational() is None or excess.rational() is None or not (excess and mean + excess):
         return None
     r, p = mean * mean / excess, mean / (mean + excess)
     if Requirement(r).fails() or form != (p / (ONE - (ONE - p) * z)) ** r:
@@ -60,7 +60,8 @@ def _named(branches: Branches, space: Space) -> tuple[str, list[ClosedForm]] | N
 
 def _argument(form: ClosedForm) -> str:
     if form.constant() is None:
-        return f"sympy.sympify({text_of(form)!a})"
+        text = text_of(form)
+        return f"sympy.{text}" if to_sympy(form, {}).is_Symbol else f"sympy.sympify({text!a})"
     return text_of(form) if form.integer() is not None else repr(text_of(form))
 
 
@@ -74,10 +75,7 @@ def _by_labels(branches: Branches, space: Space) -> list[tuple[Any, ClosedForm]]
 def code(branches: Branches, space: Space, total: bool) -> str:
     """Python that makes the state again."""
     named = _named(branches, space) if total else None
-    if named and all(
-        r.value.symbols <= set().union(*(x.symbols for x in named[1]))
-        for r in branches.requirements
-    ):
+    if named and branches.symbols == {s for argument in named[1] for s in argument.symbols}:
         return f"{named[0]}({', '.join(map(_argument, named[1]))})"
     texts = {
         labels: text_of(form, len(space.wires)) for labels, form in _by_labels(branches, space)
@@ -94,9 +92,23 @@ def _formulas(branches: Branches, space: Space) -> list[tuple[Any, Expr]]:
     return [(labels, to_sympy(form, names)) for labels, form in _by_labels(branches, space)]
 
 
+def _as_table(branches: Branches, space: Space) -> SubDist | None:
+    """The weights, if the state is short and its counts have a bound."""
+    if not fits_a_line(branches) or any(powers for _, g in branches for _, powers in g.terms):
+        return None
+    listed = [at_each_value(branch, range(len(space.wires))) for branch in branches]
+    if None in listed:
+        return None
+    rows = [(outcome_of(known, space), form) for parts in listed for known, form in parts or ()]
+    rows.sort(key=lambda row: space.sort_key(row[0]))
+    return SubDist({outcome: published(form) for outcome, form in rows})
+
+
 def summary(branches: Branches, space: Space) -> str:
     if named := _named(branches, space):
         return f"{named[0]}({', '.join(str(to_sympy(x, {})) for x in named[1])})"
+    if (table := _as_table(branches, space)) is not None:
+        return str(table)
     if not fits_a_line(branches):
         return f"a state on {space!r} with a long generating function"
     rows = (f"{g}" if at == () else f"{g} at {at!a}" for at, g in _formulas(branches, space))
@@ -107,9 +119,11 @@ def to_latex(branches: Branches, space: Space) -> str:
     if named := _named(branches, space):
         arguments = ", ".join(sympy.latex(to_sympy(x, {})) for x in named[1])
         return rf"\mathrm{{{_LATEX_NAMES[named[0]]}}}\left({arguments}\right)"
+    if (table := _as_table(branches, space)) is not None:
+        return table.to_latex()
     wires = zip(variables_for(branches, len(space.wires)), space.wires, strict=True)
     bound = ", ".join(sympy.latex(z) for z, wire in wires if wire == Nat)
-    printer = LongLatex()
+    printer = _LongLatex()
     rows = [
         printer.doprint(g) if at == () else rf"\left({printer.doprint(g)}\right) {_ket(at)}"
         for at, g in _formulas(branches, space)
@@ -117,7 +131,7 @@ def to_latex(branches: Branches, space: Space) -> str:
     return rf"G({bound}) = {' + '.join(rows) or 0}"
 
 
-class LongLatex(LatexPrinter):  # type: ignore[misc]
+class _LongLatex(LatexPrinter):  # type: ignore[misc]
     """Python refuses to print very long integers, and FLINT does not."""
 
     def _print_Rational(self, expr: Expr) -> str:

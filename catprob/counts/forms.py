@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -71,6 +71,15 @@ class ClosedForm:
     def symbols(self) -> set[Any]:
         """The SymPy symbols in its parameters."""
         return {s for v in self.variables if not isinstance(v, int) for s in v.free_symbols}
+
+    def degree(self, variables: Sequence[Variable]) -> int:
+        """A bound on the total degree of the polynomials that multiply its exponentials."""
+        degrees = (
+            factor.degree(variables)
+            + sum(base.degree(variables) * abs(k.integer() or 1) for base, k in growth.powers)
+            for growth, factor in self.terms.items()
+        )
+        return max(degrees, default=0)
 
     def without_units(self) -> ClosedForm:
         """A form with the same zeros. A single term loses its exponential and its denominator."""

@@ -47,8 +47,8 @@ class Naturals(Space):
             factor = self.read(numbers[0])
             return channel_of(WeightedSum(f"*{factor}", [factor]))
         raise SpaceError(
-            f"counts have no such {symbol}: add them, multiply one by a natural number, or take "
-            "some items away with thin(p)"
+            f"this use of {symbol} is not defined on counts: add them, multiply one by a natural "
+            "number, or take some items away with thin(p)"
         )
 
     def to_latex(self) -> str:
@@ -68,7 +68,7 @@ class Branching(CustomBox):
     """
 
     def confirm(self, inputs: Sequence[Any], kernel: Kernel) -> None:
-        """Raise an error if it is not of that form after all, at any counts for the `ANY` inputs."""
+        """Raise an error unless the kernel holds at all counts for the `ANY` inputs."""
 
 
 ANY = object()

@@ -23,6 +23,7 @@ from catprob.counts.branches import (
     at_each_value,
     at_values,
     summed_over,
+    wires_of,
 )
 from catprob.counts.forms import ONE, ZERO, ClosedForm, product, total, variable
 from catprob.counts.naturals import ANY, Branching, Nat
@@ -160,7 +161,7 @@ class _Run:
                 branches = [part for b in branches for part in at_values(b, wire, values)]
 
         def alive(known: Known, form: ClosedForm) -> Branch:
-            dead = [v for v in form.variables if isinstance(v, int) and v >= 0 and v not in live]
+            dead = [wire for wire in wires_of(form) if wire not in live]
             return {w: x for w, x in known.items() if w in live}, summed_over(form, dead)
 
         return Branches.of(alive(*branch) for branch in branches)
@@ -197,9 +198,6 @@ def run(wiring: Wiring, args: Sequence[Any], given: Sequence[Any] = ()) -> Branc
 
 
 def run_from(wiring: Wiring, args: Sequence[Any], priors: Sequence[ClosedForm]) -> Branches:
-    """The weights of the outputs, if the `ANY` inputs have these generating functions.
-
-    Variables with negative numbers belong to no wire, and stay as they are.
-    """
+    """The weights of the outputs, if the `ANY` inputs have these generating functions."""
     known = {wire: x for wire, x in zip(wiring.inputs, args, strict=True) if x is not ANY}
     return _Run(wiring, ()).result((known, product(priors)))

@@ -36,10 +36,10 @@ def _filled(pattern: Sequence[Any], most: int) -> Iterator[tuple[Any, ...]]:
 def _recurrence_order(wirings: Sequence[Wiring], pattern: Sequence[Any]) -> int:
     """A number m, such that diagrams which agree where the counts sum to less agree everywhere.
 
-    Feeding `exp(x * z)` to a diagram gives the sum of its values at all n, each times `x ** n / n!`.
+    Feeding `exp(x * z)` to a diagram gives the sum over n of its value at n times `x ** n / n!`.
     Each term `p(x) * exp(x * h)` of that stands for `h ** n` times a polynomial in n, of the degree
-    of p. So the difference of two diagrams meets a linear recurrence, whose order is at most the sum
-    of those degrees, each plus 1. In several counts, the same bound holds for their sum.
+    of p. So the difference of two diagrams meets a linear recurrence, whose order is at most the
+    sum of those degrees, each plus 1. In several counts, the same bound holds for their sum.
     """
     marks = [-1 - i for i, x in enumerate(pattern) if x is ANY]
     orders: dict[tuple[ClosedForm, ...], int] = {}
@@ -47,8 +47,9 @@ def _recurrence_order(wirings: Sequence[Wiring], pattern: Sequence[Any]) -> int:
         priors = [exp(variable(mark) * variable(wiring.inputs[-1 - mark])) for mark in marks]
         for _, form in run_from(wiring, pattern, priors).arranged(wiring.outputs, wiring.cod):
             for growth, factor in form.terms.items():
+                degree = ClosedForm([(growth, factor)]).degree(marks)
                 roots = tuple(growth.exponent.derivative(mark) for mark in marks)
-                orders[roots] = max(orders.get(roots, 0), factor.degree(marks) + 1)
+                orders[roots] = max(orders.get(roots, 0), degree + 1)
     return sum(orders.values())
 
 

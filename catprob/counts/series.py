@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from typing import TypeAlias
@@ -40,7 +41,7 @@ def require_order(order: int) -> None:
 
 def over_factorial(k: int) -> ClosedForm:
     require_digits(k * (k.bit_length() - 2))
-    return number(fmpq(1, fmpz.fac_ui(k)))
+    return number(fmpq(1, fmpz(1).rising(k)))
 
 
 def _binomial(r: ClosedForm, k: int) -> ClosedForm:
@@ -105,6 +106,15 @@ def _of_power(base: Series, r: ClosedForm) -> Coefficients:
     return _recurrence(step, start**r)
 
 
+def _convolved(series: Series, entry: Coefficients, orders: range) -> Series:
+    """Some coefficients of a product. For a single one, few entries may be needed."""
+    if orders[0] != orders[-1]:
+        require_order(orders[-1])
+    entry = functools.cache(entry)
+    sums = {k: total(c * entry(k - j) for j, c in series.items() if j <= k) for k in orders}
+    return {k: c for k, c in sums.items() if c}
+
+
 def _term(growth: Growth, factor: Quotient, wire: int, orders: range) -> Series:
     """A term is a polynomial times exponentials and powers, so its series is a convolution."""
     last = orders[-1]
@@ -121,17 +131,7 @@ def _term(growth: Growth, factor: Quotient, wire: int, orders: range) -> Series:
         fixed.append(exp(growth.exponent))
     found = {j: rational(c) for j, c in factor.by_powers(wire).items() if j <= last}
     for place, entry in enumerate(moving, 1):
-        wanted = orders if place == len(moving) else range(last + 1)
-        if wanted[0] != last:
-            require_order(last)
-        needed = range(
-            max(0, wanted[0] - max(found, default=0)), last - min(found, default=last) + 1
-        )
-        entries = {
-            j: entry(j) for j in (needed if wanted[0] != last else [last - i for i in found])
-        }
-        sums = {k: total(c * entries[k - j] for j, c in found.items() if j <= k) for k in wanted}
-        found = {k: c for k, c in sums.items() if c}
+        found = _convolved(found, entry, orders if place == len(moving) else range(last + 1))
     scale = product(fixed)
     return {k: c * scale for k, c in found.items() if k in orders}
 
@@ -170,8 +170,7 @@ def coefficient(form: ClosedForm, wire: int, k: int) -> ClosedForm:
 def all_coefficients(form: ClosedForm, wire: int) -> Series | None:
     """Every coefficient, if the form is written as a polynomial in the wire's variable."""
     form = _written_out(form, wire, False)
-    below = (factor.denominator() for factor in form.terms.values())
+    below = [rational(factor.denominator()) for factor in form.terms.values()]
     if any(wire in part.variables for part in (*form.inner(), *below)):
         return None
-    degree = max((factor.degree([wire]) for factor in form.terms.values()), default=0)
-    return _series(form, wire, range(degree + 1))
+    return _series(form, wire, range(form.degree([wire]) + 1))

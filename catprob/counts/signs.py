@@ -23,7 +23,17 @@ from sympy.core.assumptions import check_assumptions
 from catprob import UndecidableError, WeightError
 from catprob.counts.balls import enclosed
 from catprob.counts.expressions import described, is_short, substituted, to_sympy
-from catprob.counts.forms import ClosedForm, Growth, number, total
+from catprob.counts.forms import (
+    ONE,
+    ZERO,
+    ClosedForm,
+    Growth,
+    exp,
+    number,
+    product,
+    rational,
+    total,
+)
 from catprob.counts.quotients import Expr
 
 _PRECISIONS = (128, 1024, 16384)
@@ -75,6 +85,27 @@ def _cleared(form: ClosedForm) -> ClosedForm | None:
     return total(rest * base.multiplied_out(n - lowest) for rest, n in parts)
 
 
+def _merged(form: ClosedForm) -> ClosedForm:
+    """The form with `(a / b) ** r` for `a ** r * b ** -r`, and the like, where r is not whole."""
+    exponents: set[ClosedForm] = set()
+    terms = []
+    for (exponent, powers), factor in form.terms.items():
+        bases: dict[ClosedForm, ClosedForm] = {}
+        for base, k in powers:
+            if k.integer() is None and ZERO - k in exponents:
+                base, k = base**-1, ZERO - k
+            exponents.add(k)
+            bases[k] = bases.get(k, ONE) * base
+        terms.append(product([rational(factor), exp(exponent), *(b**k for k, b in bases.items())]))
+    return total(terms)
+
+
+def _expands_to_zero(form: ClosedForm) -> bool:
+    """SymPy knows some identities of constants, such as `log(4) = 2 * log(2)`."""
+    wires = {v: sympy.Dummy() for v in form.variables if isinstance(v, int)}
+    return is_short(form) and bool(sympy.expand(to_sympy(form, wires)) == 0)
+
+
 def is_zero(form: ClosedForm) -> bool:
     """Whether the form is zero for all values of its variables, or `UndecidableError`."""
     if not form or _is_decidable(form):
@@ -83,6 +114,8 @@ def is_zero(form: ClosedForm) -> bool:
         return False
     while form and not _is_decidable(form):
         if (cleared := _cleared(form)) is None:
+            if not _merged(form) or _expands_to_zero(form):
+                return True
             raise UndecidableError(
                 f"exact algebra cannot settle whether {described(form)} is zero. Equality is "
                 "decided for rational functions times exponentials of rational functions: give "

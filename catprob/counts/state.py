@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from numbers import Number
 from typing import Any
 
@@ -22,11 +22,12 @@ from catprob import (
     pair,
 )
 from catprob.counts import display, sampling
-from catprob.counts.branches import Branches, at_values
+from catprob.counts.branches import Branches, at_values, outcome_of
 from catprob.counts.expressions import published, read_number, to_sympy
 from catprob.counts.forms import ClosedForm, product, total, variable
 from catprob.counts.naturals import Nat
 from catprob.counts.quotients import Expr
+from catprob.counts.signs import is_zero
 from catprob.extend import CustomState, Semantics, Space, assume_nonzero, substituted
 
 
@@ -47,11 +48,23 @@ class CountState(CustomState):
     monad: Semantics
     branches: Branches
 
-    def __getitem__(self, outcome: object) -> Any:
+    def _weight(self, outcome: object) -> ClosedForm:
         part = self.branches
         for wire, value in enumerate(self.space.unpack(self.space.read(outcome))):
             part = Branches.of(found for b in part for found in at_values(b, wire, [value]))
-        return published(part.mass())
+        return part.mass()
+
+    def __getitem__(self, outcome: object) -> Any:
+        return published(self._weight(outcome))
+
+    def __call__(self, *outcome: object) -> Any:
+        """The weight of an outcome. Inside a diagram, `state()` is a draw from the state."""
+        if not outcome:
+            return super().__call__()
+        return self[outcome[0] if len(outcome) == 1 else outcome]
+
+    def __contains__(self, outcome: object) -> bool:
+        return outcome in self.space and not is_zero(self._weight(outcome))
 
     def __iter__(self) -> Any:
         raise SpaceError(
@@ -146,7 +159,7 @@ class CountState(CustomState):
         return display.plot(self._whole("plot"), self.space, ax, up_to, style)
 
     def to_latex(self) -> str:
-        """The state as a formula: by its name if it has one, and else by its generating function."""
+        """The state as a formula: its name if it has one, else its kets or generating function."""
         return display.to_latex(self.branches, self.space)
 
     def _repr_latex_(self) -> str | None:
@@ -182,6 +195,14 @@ class CountState(CustomState):
     def __str__(self) -> str:
         return display.summary(self.branches, self.space)
 
+    def __format__(self, spec: str) -> str:
+        if spec:
+            raise DomainError(
+                f"a state on Nat has no end to its weights, so it cannot be shown as {spec!a}: "
+                "format one of them, as in f'{float(state[3]):.3f}', or use plot()"
+            )
+        return str(self)
+
     def __repr__(self) -> str:
         return display.code(self.branches, self.space, self.monad.affine)
 
@@ -193,7 +214,7 @@ def branches_of(value: Any, space: Space) -> Branches:
     if len(value.space.wires) != len(space.wires):
         raise SpaceError(f"a state on {value.space!r} is not on {space!r}: make the wires agree")
     _note_divisors(value.branches)
-    wires: Sequence[int] = range(len(space.wires))
+    wires = range(len(space.wires))
     return value.branches if value.space == space else value.branches.arranged(wires, space)
 
 
@@ -205,9 +226,9 @@ def _note_divisors(branches: Branches) -> None:
 
 
 def state_of(branches: Branches, space: Space, monad: Semantics) -> Any:
-    """Branches that are `arranged` on a space, as users get them. Without counts, they are finite."""
+    """Branches that are `arranged` on a space, as users get them: finite if it has no `Nat`."""
     if Nat in space.wires:
         return CountState(space, monad, branches)
     _note_divisors(branches)
-    weights = {space.pack([x for _, x in sorted(k.items())]): published(f) for k, f in branches}
+    weights = {outcome_of(known, space): published(form) for known, form in branches}
     return Dist(weights, over=space) if monad.affine else SubDist(weights)
