@@ -12,10 +12,14 @@ from catprob.algebra.ratio import Block, Ratio, Weight, settle, total
 from catprob.algebra.symbols import Expr
 from catprob.algebra.table import Table
 from catprob.algebra.variables import blocks_of, map_weights
+from catprob.errors import SpaceError
+from catprob.kets.printer import brief
 from catprob.values.display import KetSum, Plotted
+from catprob.values.near_names import symbol_names, warn_of_near_names
 from catprob.values.operands import Operand, defer
 from catprob.values.space import Space
 from catprob.values.substitution import assignment, substitute_state
+from catprob.values.transport import Distance, wasserstein
 from catprob.values.weights import Number, to_size
 
 _Listed: TypeAlias = Iterable[Any]
@@ -125,7 +129,9 @@ class State(Operand, KetSum, Plotted):
 
     def subs(self, *values: Any, **named: Any) -> Self:
         """Substitute for symbols: `subs(p, "1/3")`, `subs({p: "1/3"})` or `subs(p="1/3")`."""
-        return substitute_state(self, assignment(values, named))
+        given = assignment(values, named)
+        warn_of_near_names(given, symbol_names(self))
+        return substitute_state(self, given)
 
     def marginal(self, *wires: int) -> Any:
         """The state on the listed wires, counted from 0, in the order given."""
@@ -162,6 +168,20 @@ class State(Operand, KetSum, Plotted):
     def total_variation(self, other: State) -> Number:
         """Half the sum of the absolute differences of the weights."""
         return _above.statistics.total_variation(self, other)
+
+    def wasserstein(self, other: State, distance: Distance) -> Number:
+        """The Wasserstein distance: the least mean of `distance(x, y)` over all couplings.
+
+        Both states need finitely many outcomes, with rational weights that are not negative.
+
+        >>> Dist("1/2|0> + 1/2|1>").wasserstein(Dist("1/4|1> + 3/4|4>"), lambda x, y: abs(x - y))
+        Fraction(11, 4)
+        """
+        if not isinstance(other, State):
+            raise SpaceError(
+                f"the Wasserstein distance needs a state, not {brief(other)}: give a Dist"
+            )
+        return wasserstein(self, other, distance)
 
     def entropy(self, base: Any = None) -> Expr:
         """The entropy as an exact SymPy expression, in nats unless `base` is given.
