@@ -10,6 +10,7 @@ from catprob.algebra.ratio import Weight
 from catprob.algebra.sizes import Size
 from catprob.channels.abstract import abstract_boxes, implied_types
 from catprob.channels.operators import term_of
+from catprob.channels.symbolic_matrix import symbolic_matrices
 from catprob.errors import SpaceError
 from catprob.kets.printer import shorten
 from catprob.syntax.inference import leaf
@@ -60,7 +61,12 @@ def instance_for(
         if key not in names and not isinstance(value, Operand | Space | Size)
     }
     if not given.keys() <= names:
-        warn_of_near_names(given, names | _symbol_names(terms) if symbols else names, depth=2)
+        matrices = symbolic_matrices(terms)
+        known = names.union((m.name for m in matrices), _symbol_names(terms) if symbols else ())
+        warn_of_near_names(given, known, depth=2)
+        for matrix in matrices:
+            if isinstance(channel := given.get(matrix.name), Operand):
+                symbols |= matrix.values_from(term_of(channel))
     instance = Instance(symbols, implied_types(boxes, channels, types) | types, channels)
     for box in boxes:
         if box.monad is None and channels[box.name].monad is not None:

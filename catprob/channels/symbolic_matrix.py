@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from catprob import _limits
 from catprob.algebra.ratio import Ratio, Weight, total
@@ -12,7 +11,7 @@ from catprob.algebra.symbols import parameter
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.abstract import misfit
 from catprob.channels.matrix_box import MatrixBox
-from catprob.channels.operators import finished, term_of
+from catprob.channels.operators import finished
 from catprob.errors import SpaceError, WeightError
 from catprob.evaluation.program import evaluating
 from catprob.kets.printer import brief, shorten
@@ -22,7 +21,6 @@ from catprob.syntax.instances import Instance
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Term, all_leaves
 from catprob.syntax.widening import fitted
-from catprob.values.operands import Operand
 from catprob.values.space import Space
 
 
@@ -96,12 +94,7 @@ class SymbolicMatrix(MatrixBox):
         return box
 
 
-def matrix_values(terms: Sequence[Term], given: Mapping[Any, object]) -> dict[str, Weight]:
-    """Values for the symbols of each symbolic matrix for whose name a channel is given."""
-    channels = {name: value for name, value in given.items() if isinstance(value, Operand)}
-    boxes = dict.fromkeys(part.box for term in terms if channels for part in all_leaves(term))
-    values: dict[str, Weight] = {}
-    for box in boxes:
-        if isinstance(box, SymbolicMatrix) and box.name in channels:
-            values |= box.values_from(term_of(channels[box.name]))
-    return values
+def symbolic_matrices(terms: Sequence[Term]) -> list[SymbolicMatrix]:
+    """The symbolic matrices in some terms, also those inside daggers and lifts."""
+    boxes = (part.box for term in terms for part in all_leaves(term))
+    return list(dict.fromkeys(box for box in boxes if isinstance(box, SymbolicMatrix)))
