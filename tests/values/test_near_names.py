@@ -22,6 +22,8 @@ NOISE = Channel.from_matrix([[p, 1 - p], [0, 1]], B, B)
         (Equation(hg[K], pol[K]), {"k": 2}),
         (NOISE @ NOISE, {"P": "1/2"}),
         (Channel.from_state(COIN), {"P": "1/2"}),
+        (COIN, {"P": "1/2"}),
+        (Channel.symbolic("c", B, B), {"C": NOISE}),
     ],
 )
 def test_a_name_in_the_wrong_case_is_pointed_out(value, named):
