@@ -19,12 +19,16 @@ from catprob.equations.judging import Finding
 from catprob.equations.quotes import quote, quote_together, spelled
 from catprob.equations.running import run
 from catprob.equations.sides import On, Side, domains, unify
+from catprob.equations.solution import Solution
+from catprob.equations.solving import solve
 from catprob.equations.tasks import Task, task_for
 from catprob.equations.verdict import Verdict, combined
 from catprob.errors import SpaceError, UndecidableError, ascii_text
 from catprob.evaluation.program import evaluating
 from catprob.kets.printer import shorten
 from catprob.measures.covering import cover
+from catprob.monads.probability import D
+from catprob.monads.semantics import Semantics
 from catprob.values.display import Drawn
 from catprob.values.space import Space
 
@@ -222,6 +226,18 @@ class Equation(Drawn):
     ) -> Verdict:
         """Prove every equals sign, as `prove` does. Each is searched alone."""
         return _above.proving.prove_equation(self._under(almost_surely), on, given, conditionals)
+
+    def solve(self, unknown: Channel, monad: Semantics = D, *, on: Space | None = None) -> Solution:
+        """Is there a channel in `monad` that makes the equation true in place of `unknown`?
+
+        The unknown is an abstract channel on finite spaces, which each side runs at most once.
+        The answer is true or false, and has `channel`, `unique`, `other` and `certificate`.
+
+        >>> forget = Channel.abstract("forget", M[3](Fin(2)), M[2](Fin(2)))
+        >>> Equation(forget @ mn[3], mn[2]).solve(forget).channel == hg[2]
+        True
+        """
+        return solve(self, unknown, monad, on)
 
     def subs(self, /, *values: Any, **named: Any) -> Equation:
         """The equation with values for its names, as `Channel.subs` takes them."""
