@@ -7,7 +7,7 @@
 'holds'
 """
 
-from catprob.catalog import causal, distributive, multisets, overdrawing, synthetic
+from catprob.catalog import causal, distributive, existence, multisets, overdrawing, synthetic
 from catprob.catalog.parameters import Bounds
 from catprob.catalog.runner import Result, verify
 from catprob.catalog.statement import Condition, Domain, Same, Statement
@@ -18,6 +18,7 @@ SOURCES: dict[str, tuple[Statement, ...]] = {
     "Multisets, daggers and updates": multisets.STATEMENTS,
     "Jacobs, multisets over distributions": distributive.STATEMENTS,
     "Surgery and observation": causal.STATEMENTS,
+    "Garblings, mixtures and distances": existence.STATEMENTS,
     "Markov categories": synthetic.STATEMENTS,
 }
 """The statements that come with catprob, under the headings of the command's report."""
