@@ -1,10 +1,11 @@
-"""Symbolic sizes: linear expressions in natural numbers, and conditions on them."""
+"""Symbolic sizes: polynomials in natural numbers, and conditions on them."""
 
 from __future__ import annotations
 
 import operator
 import re
 from collections.abc import Hashable, Iterable, Mapping
+from functools import reduce
 from typing import Any, NamedTuple, NoReturn, TypeAlias, final
 
 import attrs
@@ -34,6 +35,11 @@ class SizeVariable(NamedTuple):
     Then the name is only for showing, and the space tells two such variables apart.
     """
 
+    @property
+    def factors(self) -> list[str]:
+        """The names in it. A product of sizes counts as one variable, with a name such as `K*L`."""
+        return [self.name] if self.of_object else self.name.split("*")
+
     def __str__(self) -> str:
         return f"{self.name}.size" if self.of_object else self.name
 
@@ -56,8 +62,8 @@ def linear(terms: Iterable[tuple[SizeVariable, int]], constant: int) -> SizeLike
 class Size:
     """A size that stands for any natural number. `sizes` makes them.
 
-    Sizes can be added, subtracted, and multiplied by an `int`. Comparing them gives a condition
-    to pass to `prove`, and not a truth value.
+    Sizes can be added, subtracted and multiplied. Comparing them gives a condition to pass to
+    `prove`, and not a truth value.
 
     >>> K, L = sizes("K L")
     >>> 2 * K + L - 1, K < L, (K + L).subs(K=2, L=3)
@@ -81,7 +87,15 @@ class Size:
             return linear(self.terms + other.terms, self.constant + other.constant)
         return Size(self.terms, self.constant + self._number(other, "+"))
 
-    def __mul__(self, other: int) -> Any:
+    def __mul__(self, other: SizeLike) -> Any:
+        if isinstance(other, Size) and not any(v.of_object for v, _ in self.terms + other.terms):
+            products = [
+                (SizeVariable("*".join(sorted(v.factors + w.factors))), m * n)
+                for v, m in self.terms
+                for w, n in other.terms
+            ]
+            rest = self * other.constant + Size(other.terms) * self.constant
+            return linear(products, 0) + rest
         if not _is_whole(other) and not isinstance(other, float):
             return NotImplemented
         times = self._number(other, "*")
@@ -103,7 +117,8 @@ class Size:
         if isinstance(other, Size) or not _is_whole(other):
             raise DomainError(
                 f"{self} {sign} {other!a} is not a size. A symbolic size is a sum of whole "
-                "multiples of variables, such as 2*K + L - 1; for anything else use subs first"
+                "multiples of sizes and their products, such as 2*K + K*L - 1; for anything else "
+                "use subs first"
             )
         return int(other)
 
@@ -155,6 +170,8 @@ class Size:
 
 
 def _value_of(variable: SizeVariable, values: Mapping[str, Any]) -> SizeLike:
+    if len(variable.factors) > 1:
+        return reduce(operator.mul, [_value_of(SizeVariable(n), values) for n in variable.factors])
     if variable.name not in values:
         return Size(((variable, 1),))
     value = values[variable.name]
@@ -189,7 +206,8 @@ def surely_less(a: SizeLike, b: SizeLike) -> bool:
 
 def size_names(size: object) -> frozenset[str]:
     """The names of the sizes and objects that a size mentions."""
-    return frozenset(v.name for v, _ in size.terms) if isinstance(size, Size) else frozenset()
+    terms = size.terms if isinstance(size, Size) else ()
+    return frozenset(name for variable, _ in terms for name in variable.factors)
 
 
 def size_at(size: SizeLike, values: Mapping[str, Any]) -> SizeLike:

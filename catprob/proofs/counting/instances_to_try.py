@@ -70,6 +70,11 @@ def instance_of(variables: Sequence[SizeVariable], values: Sequence[int]) -> dic
     return {v.name: Fin(n) if v.of_object else n for v, n in zip(variables, values, strict=True)}
 
 
+def meets(claim: Claim, instance: dict[str, Any]) -> bool:
+    """Whether the conditions hold. `numbers` takes a product of sizes for a variable of its own."""
+    return all(condition.subs(**instance) is True for condition in claim.conditions)
+
+
 def instance_text(instance: dict[str, Any]) -> str:
     return listing(f"{name} = {value!r}" for name, value in instance.items())
 
@@ -158,6 +163,8 @@ def look(claim: Claim, steps: int, regions: Sequence[Linear] = ()) -> Findings:
     undefined, checked, largest, total = "", 0, {}, None
     for values in affordable:
         instance, total = instance_of(variables, values[1:]), values[0]
+        if not meets(claim, instance):
+            continue
         if time.process_time() > deadline:  # the estimates know nothing of what a user's box costs
             cut.append(total)
             break

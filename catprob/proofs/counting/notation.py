@@ -212,7 +212,9 @@ class Writer:
         return text.removeprefix("+") or (style.zero if form.colours else "0")
 
     def _operand(self, form: Linear) -> str:
-        return self.style.bracket(self.form(form)) if _is_compound(form) else self.form(form)
+        product = any(v.source and len(v.source.factors) > 1 for v in form.variables)
+        text = self.form(form)
+        return self.style.bracket(text) if product or _is_compound(form) else text
 
     def _factor(self, this: Factor) -> str:
         style, a = self.style, this.args[0]

@@ -80,7 +80,7 @@ def _needed_by(leaf: Leaf) -> list[Linear]:
 
 def _has_names(size: Linear) -> bool:
     """Whether a user can state a condition on the size."""
-    return all(v.source and v.source.name.isidentifier() for v in size.variables)
+    return all(v.source and v.source.factors[0].isidentifier() for v in size.variables)
 
 
 def implies(conditions: Iterable[SizeCondition], condition: SizeCondition | bool) -> bool:

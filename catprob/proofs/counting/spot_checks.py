@@ -14,11 +14,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from catprob.algebra.sizes import Size
 from catprob.channels.channel import of_term
 from catprob.errors import WeightError
 from catprob.kets.printer import brief
 from catprob.proofs.claims import Claim, StuckError
-from catprob.proofs.counting.instances_to_try import instance_of, instance_text, numbers
+from catprob.proofs.counting.instances_to_try import instance_of, instance_text, meets, numbers
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.box_weights import declared_by_user
 from catprob.proofs.counting.trusted.constraints import Sizes, order
@@ -41,6 +42,7 @@ from catprob.values.multiset import Multiset
 from catprob.values.space import Space
 
 _INSTANCES, _INPUTS, _LARGEST_TABLE = 12, 6, 2000
+_CANDIDATES = 200
 _ENOUGH = [(2, 3), (3, 2)]
 """Numbers of colours and of balls. A test reaches both pairs, as far as the conditions allow."""
 
@@ -178,12 +180,12 @@ class WeightTest:
 
     def _value(self, variable: Variable, instance: dict[str, Any]) -> Any:
         source = variable.source
-        if source is None or source.name not in instance:
+        if source is None or not instance.keys() >= set(source.factors):
             raise WeightError(
                 f"the declared weight of {self.leaf.box.name} mentions {source}, which the claim "
                 "does not: use the sizes of its arguments, as in urn.size"
             )
-        return instance[source.name].size if source.of_object else instance[source.name]
+        return Size(((source, 1),)).subs(**instance)
 
     def _compare(
         self,
@@ -292,13 +294,14 @@ def _instances(claim: Claim, sizes: Sizes) -> Iterator[dict[str, Any]]:
     inside = [bound - 1 for bound in sorted(sizes.facts, key=order)]
     wanted = [([], 2), (at_least(2, 0), _INSTANCES), (at_least(2, 2) + inside, 1)]
     wanted += [(at_least(*caps), 3) for caps in _ENOUGH]
-    found = (
-        itertools.islice(numbers(region, variables), count)
-        for wishes, count in wanted
-        for region in _meeting_most(sizes, wishes)
-    )
-    for values in dict.fromkeys(itertools.chain(*found)):
-        yield instance_of(variables, values[1:])
+    for wishes, count in wanted:
+        for region in _meeting_most(sizes, wishes):
+            candidates = itertools.islice(numbers(region, variables), _CANDIDATES)
+            instances = (instance_of(variables, values[1:]) for values in candidates)
+            found = list(itertools.islice((i for i in instances if meets(claim, i)), count))
+            if not found:
+                raise StuckError("No sizes were found at which to test the declared weights.")
+            yield from found
 
 
 def spot_check(claim: Claim) -> list[str]:
@@ -309,12 +312,12 @@ def spot_check(claim: Claim) -> list[str]:
     sizes, done = sizes_of(claim), set()
     tests = {id(leaf): WeightTest(leaf, sizes) for term in terms for leaf in _users_leaves(term)}
     for instance, term in itertools.product(_instances(claim, sizes), terms):
-        concrete = _users_leaves(of_term(term).subs(**instance).term)
-        for leaf, made in zip(_users_leaves(term), concrete, strict=False):
-            key = id(leaf), *(instance[name] for name in sorted(term.variables))
-            if key not in done:
-                tests[id(leaf)].run(made, instance)
+        key = id(term), *(instance[name] for name in sorted(term.variables))
+        if key not in done:
             done.add(key)
+            concrete = _users_leaves(of_term(term).subs(**instance).term)
+            for leaf, made in zip(_users_leaves(term), concrete, strict=False):
+                tests[id(leaf)].run(made, instance)
     for test in tests.values():
         if not test.conclusive:
             raise StuckError(
