@@ -32,7 +32,7 @@ def _key(cell: Any) -> Hashable:
         return "truth", cell
     if isinstance(cell, str) and (members := re.fullmatch(r"frozenset\(\{(.*)\}\)", cell)):
         return "set", *sorted(members[1].split(", "))  # whose order differs between processes
-    return "" if isinstance(cell, str) and _EMPTY_HEADER.fullmatch(cell) else cell  # type: ignore[no-any-return]
+    return "" if isinstance(cell, str) and _EMPTY_HEADER.fullmatch(cell) else cell
 
 
 def _keys_in_a_file(label: object) -> Iterator[Hashable]:
@@ -66,7 +66,7 @@ def restored(cells: Sequence[Any], space: Space) -> Sequence[Any]:
         for key in _keys_in_a_file(element):
             spelled.setdefault(key, []).append(element)
 
-    def element(cell: Any) -> Any:
+    def meant(cell: Any) -> Any:
         own = [space.read(cell)] if cell in space else []
         spelt = spelled.get(_key(cell), []) if listable else own or _parsed(cell, space)
         found = [*dict.fromkeys([*own, *spelt])]
@@ -78,4 +78,4 @@ def restored(cells: Sequence[Any], space: Space) -> Sequence[Any]:
             )
         return found[0] if found else cell
 
-    return list(map(element, cells))
+    return list(map(meant, cells))
