@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Number
 from typing import TYPE_CHECKING, Any
 
-from catprob import Channel, SpaceError, WeightError
+from catprob import Channel, Fin, SpaceError, WeightError
 from catprob.extend import CustomBox, Space, as_number, channel_of
 
 if TYPE_CHECKING:
@@ -73,6 +73,17 @@ class Branching(CustomBox):
 
 ANY = object()
 """Among the inputs of a box, one that has no single value."""
+
+
+class Choice(Branching):
+    """The function that passes on one of several values. Its first input says which."""
+
+    def __init__(self, count: int, space: Space) -> None:
+        super().__init__("choose", Fin(count) * space**count, space, None)
+
+    def apply(self, *inputs: Any) -> Any:
+        width = len(self.cod.wires)
+        return self.cod.pack(inputs[1 + inputs[0] * width :][:width])
 
 
 class WeightedSum(Branching):

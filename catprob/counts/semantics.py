@@ -3,17 +3,30 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from catprob import D, Subdistribution, UndecidableError, WeightError, ZeroEvidenceError
+from catprob import (
+    Channel,
+    D,
+    Dist,
+    Fin,
+    I,
+    SpaceError,
+    Subdistribution,
+    UndecidableError,
+    WeightError,
+    ZeroEvidenceError,
+    pair,
+)
 from catprob.counts.conditionals import Conditioned
 from catprob.counts.forms import ClosedForm, exp, variable
-from catprob.counts.naturals import ANY, Nat, Naturals
+from catprob.counts.naturals import ANY, Choice, Nat, Naturals
 from catprob.counts.running import run, run_from
 from catprob.counts.state import CountState, branches_of, state_of
-from catprob.extend import Semantics, Space, Wiring, require_limit
+from catprob.extend import Semantics, Space, Wiring, channel_of, require_limit
 
 _SEARCHED = 8
 """An equation that cannot be decided is still refuted if it fails at so few items."""
@@ -120,6 +133,20 @@ class CountSemantics(Semantics):
 
     def conditional(self, joint: Wiring, given: int) -> Conditioned:
         return Conditioned(joint, given, Counts)
+
+    def mixed(self, weights: Sequence[Any], parts: Sequence[Channel]) -> Channel:
+        """Run all parts, and choose one result. That is their mixture if none of them can fail."""
+        if not self.affine:
+            raise SpaceError(
+                "cannot mix channels on counts that can fail: observe after the mixture"
+            )
+        chances, used = zip(
+            *((w, c) for w, c in zip(weights, parts, strict=True) if w), strict=True
+        )
+        columns = zip(*(part.cod.wires for part in used), strict=True)
+        cod = math.prod((Nat if Nat in wires else wires[0] for wires in columns), start=I)
+        coin = Channel.from_state(Dist(dict(enumerate(chances)), over=Fin(len(used))), "coin")
+        return channel_of(Choice(len(used), cod)) @ (coin * pair(*used))
 
     def substitute(self, value: Any, values: Mapping[Any, Any]) -> Any:
         return value.substituted(values) if isinstance(value, CountState) else value.subs(values)

@@ -97,6 +97,13 @@ class Semantics(Effect, ABC):
         """Optional: the monad in which the conditionals of this one's channels lie."""
         return self
 
+    def mixed(self, weights: Sequence[Any], parts: Sequence[Any]) -> Any:
+        """Optional, for `mixture`: the channel that runs one of these channels, by their weights.
+
+        The parts have one type, and the weights sum to 1.
+        """
+        raise NotImplementedError
+
     def runs_boxes_of(self, other: Effect) -> bool:
         """Optional: whether `run_wiring` takes the boxes of a monad that this one `embeds`.
 
@@ -121,6 +128,11 @@ class Semantics(Effect, ABC):
     def difference(self, a: Any, b: Any, space: Space) -> Difference | None:
         """How two values differ, in the form in which users get it; None if they are equal."""
         return None if self.same(a, b, space) else Difference("value", None, a, b)
+
+    @property
+    def mixes(self) -> bool:
+        """Whether it defines `mixed`."""
+        return type(self).mixed is not Semantics.mixed
 
     def require_conditionals(self, what: str) -> None:
         """Raise an error unless channels can be conditioned."""
