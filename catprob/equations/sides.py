@@ -58,12 +58,18 @@ def _agree(channels: list[Channel]) -> list[Channel]:
     """Let each side learn from the others, until none learns more."""
     shapes = [c.term.dom for c in channels if not isinstance(c.term.dom, Hole)]
     channels = [c.on(shapes[0]) if shapes and c.term.dom is WIRE else c for c in channels]
+    # A hole that is filled from another wire gains at most that wire's depth, unless they form a
+    # cycle, as X = M[2](X) does.
+    wires = [wire for c in channels for wire in (*c.term.dom.wires, *c.term.cod.wires)]
+    deepest = sum(wire.depth for wire in wires)
     while True:
         before = [channel.term for channel in channels]
         for source in before:
             for i, channel in enumerate(channels):
                 cod = RUN if channel.term.cod.known else source.cod
                 channels[i] = of_term(fitted(channel.term, source.dom, cod))
+        if any(not c.term.dom.known and c.term.dom.depth > deepest for c in channels):
+            raise SpaceError("the type would have to contain itself")
         if all(channel.term is term for channel, term in zip(channels, before, strict=True)):
             return channels
 

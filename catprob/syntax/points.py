@@ -10,6 +10,7 @@ from catprob.algebra.symbols import is_sympy
 from catprob.kets.printer import brief, shorten, show
 from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.instances import Instance
+from catprob.values.fin import Fin
 from catprob.values.holes import RUN, WIRE, Hole
 from catprob.values.homes import home, infer
 from catprob.values.multiset import EvenUrn, Multisets
@@ -59,7 +60,8 @@ class PointBox(Box):
 
     def typing(self, dom: Space, cod: Space) -> Typing:
         """The constant is read as an element of `cod` whenever the box runs."""
-        return Typing([I], [cod])
+        listable = cod.colour_space is not None and cod.finite and not cod.variables
+        return Typing([I], [Fin([cod.read(self.value)]) if listable else cod])
 
     def fallback(self) -> Space:
         return self.own

@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 from catprob.errors import SpaceError
 from catprob.kets.printer import shorten
+from catprob.syntax.box import Typing
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Leaf, Term
 from catprob.syntax.wiring import flatten
@@ -47,6 +48,12 @@ class Gap(NamedTuple):
         )
 
 
+class _Wire(NamedTuple):
+    space: Space
+    values: Sequence[Space]
+    """Each value on the wire lies in one of these parts of its space."""
+
+
 def check_types(terms: Iterable[Term]) -> list[Gap]:
     """The places at which these terms are partial; or `SpaceError` if one is ill typed.
 
@@ -55,25 +62,24 @@ def check_types(terms: Iterable[Term]) -> list[Gap]:
     gaps: list[Gap] = []
     waiting = list(terms)
     seen = {id(term): term for term in waiting}  # Holding a term keeps its id from being reused.
-    takes: dict[Leaf, Sequence[Space]] = {}
+    typings: dict[Leaf, Typing] = {}
     while waiting:
         term = waiting.pop()
         if not term.known:
-            raise SpaceError(
-                f"{shorten(text(term))} is still generic: fix its type with .on(space)"
-            )
+            raise SpaceError(f"{shorten(text(term))} is still generic: type it with .on(space)")
         wiring = flatten(term)
-        for leaf, ins, _ in wiring.nodes:
-            if leaf not in takes:
-                typing = leaf.box.typing(leaf.dom, leaf.cod)
+        wires = [_Wire(space, [space]) for space in wiring.spaces]
+        for leaf, ins, outs in wiring.nodes:
+            if (typing := typings.get(leaf)) is None:
+                typing = typings[leaf] = leaf.box.typing(leaf.dom, leaf.cod)
                 _require_within(leaf, typing.gives)
-                takes[leaf] = [leaf.dom, *typing.takes]
                 waiting += [inner for inner in typing.inner if id(inner) not in seen]
                 seen.update((id(inner), inner) for inner in typing.inner)
-            carried = [wiring.spaces[wire] for wire in ins]
-            for space in takes[leaf]:
-                gaps += _gaps(leaf, carried, space, leaf.box.counts_colours)
-        gaps += _gaps(term, [wiring.spaces[wire] for wire in wiring.outputs], term.cod, False)
+            for space in (leaf.dom, *typing.takes):
+                gaps += _gaps(leaf, [wires[i] for i in ins], space, leaf.box.counts_colours)
+            if len(outs) == 1:
+                wires[outs[0]] = _Wire(leaf.cod, typing.gives)
+        gaps += _gaps(term, [wires[i] for i in wiring.outputs], term.cod, False)
     return gaps
 
 
@@ -86,15 +92,15 @@ def _require_within(leaf: Leaf, gives: Sequence[Space]) -> None:
             )
 
 
-def _gaps(reader: Term, wires: Sequence[Space], space: Space, same_colours: bool) -> Iterator[Gap]:
+def _gaps(reader: Term, wires: Sequence[_Wire], space: Space, same_colours: bool) -> Iterator[Gap]:
     if len(wires) != len(space.wires):
         raise SpaceError(
             f"{shorten(text(reader))} is typed for {shorten(repr(space))} where there are "
             f"{len(wires)} wires: fix the types of its parts with .on(space)"
         )
-    for carried, taken in zip(wires, space.wires, strict=True):
+    for (carried, values), taken in zip(wires, space.wires, strict=True):
         if carried is not taken:
             colours = carried.colour_space, taken.colour_space
             recoloured = same_colours and None not in colours and colours[0] != colours[1]
-            if recoloured or not carried.lies_within(taken):
+            if recoloured or not all(part.lies_within(taken) for part in values):
                 yield Gap(reader, carried, taken)

@@ -128,6 +128,13 @@ def test_a_partial_claim_is_not_proved():
         prove(discard @ reader @ source, idn.on(I))
 
 
+def test_a_constant_may_feed_a_box_on_a_listed_domain():
+    reader = Channel.abstract("reader", START, Y)
+    assert prove(discard @ reader @ point(PURE), idn.on(I))
+    with pytest.raises(UndecidableError, match="may be undefined"):
+        prove(discard @ reader @ point(MIXED), idn.on(I))
+
+
 @pytest.mark.parametrize("walk", [e.iterate(K), half(e, idn), half(idn, e).iterate(K)])
 def test_a_listed_domain_does_not_become_the_codomain(walk):
     assert walk.on(START).cod == URNS
@@ -163,3 +170,8 @@ def test_known_colours_are_never_replaced():
 def test_a_check_does_not_cover_fewer_colours_than_were_asked_for():
     with pytest.raises(SpaceError, match="part of"):
         check(hg[1].on(M[2](FULL)), hg[1], on=M[2](URNS))
+
+
+def test_sides_whose_type_would_contain_itself_are_unequal():
+    assert flrn != hg[2]
+    assert dirac != idn
