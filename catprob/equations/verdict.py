@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Self
@@ -107,7 +106,7 @@ class Verdict:
     @classmethod
     def of(cls, about: Assertion, cases: int, counterexample: Counterexample | None = None) -> Self:
         """For the library's own modules: the verdict on an assertion."""
-        return cls("", (), cases, counterexample).restated(about)
+        return cls(*_in_words(about), cases, counterexample, about.assumptions, about=about)
 
     def restated(self, about: Assertion) -> Self:
         """For the library's own modules: the same answer to another assertion."""
@@ -136,7 +135,9 @@ class Verdict:
             about = attrs.evolve(about, name="", sides=(), words=self.claim, step=None, prior=None)
         if covered != self.covered:
             about = attrs.evolve(about, domains=_regions(self.covered), refuted_on=None)
-        return attrs.evolve(about, assumptions=self.assumptions)
+        if about.assumptions is not self.assumptions:
+            about = attrs.evolve(about, assumptions=self.assumptions)
+        return about
 
     def _recovered(self) -> Assertion:
         """The record of a verdict that a user made, or that release 0.2 stored."""
@@ -208,4 +209,5 @@ def _in_words(about: Assertion) -> tuple[str, tuple[str, ...]]:
 
 def combined(verdicts: Sequence[Verdict]) -> Verdict:
     """One verdict for a claim on several domains. Only the last may be false."""
-    return functools.reduce(lambda earlier, verdict: verdict.after(earlier), verdicts)
+    half = len(verdicts) // 2  # one by one, each step would write out all the domains before it
+    return combined(verdicts[half:]).after(combined(verdicts[:half])) if half else verdicts[0]
