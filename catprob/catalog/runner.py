@@ -14,6 +14,7 @@ from catprob.algebra.sizes import SizeCondition
 from catprob.catalog.attempts import Attempt, added_conditions, attempt, error_text
 from catprob.catalog.parameters import Bounds, Parameter
 from catprob.catalog.statement import Claim, Same, Statement
+from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError, SpaceError, TooLargeError
@@ -57,6 +58,8 @@ class Result:
     too_large: bool = attrs.field(default=False, repr=False)
     traceback: str = attrs.field(default="", eq=False, repr=False)
     """Where the statement's own code raised an error, if it did."""
+    last_checked: tuple[Assertion, ...] = attrs.field(default=(), eq=False, repr=False)
+    """The claims at the last values that were tried, or the one claim that failed."""
 
     __setstate__ = restore_fields
 
@@ -64,6 +67,11 @@ class Result:
     def proof(self) -> Proof | None:
         """The proof for all sizes, or None. If there are several claims, it is the first one's."""
         return self.proofs[0] if self.proofs else None
+
+    @property
+    def tested(self) -> tuple[Assertion, ...]:
+        """What was really tested, whatever the statement's text says: as proved, or as checked."""
+        return tuple(proof.about for proof in self.proofs) or self.last_checked
 
     @property
     def cause(self) -> str:
@@ -170,24 +178,28 @@ def _check(
     found: Counterexample | None = None
     kept: list[Verdict] = []
     assumed: dict[str, None] = {}
+    last: list[Verdict] = []
 
     def result(status: str, detail: str, **more: Any) -> Result:
+        more["last_checked"] = tuple(verdict.about for verdict in last if verdict.claim)
         return Result(statement, status, _covered(statement, bounds), cases, detail, **more)
 
     for values in _assignments(statement.variables(), bounds):
         if progress:
             progress(_where(values))
+        here: list[Verdict] = []
         try:
             for verdict, main in _verdicts(statement, values, executor):
                 cases += verdict.cases
-                decided = True
+                decided, last = True, here
+                here.append(verdict)
                 if (found := verdict.counterexample) is not None:
                     detail = _witness(found)
                 elif verdict.assumptions:
                     assumed |= dict.fromkeys(map(_assumed, verdict.assumptions))
                     detail = ", ".join(assumed)
                 if (found is None) != statement.holds:
-                    cause = detail if found else "it holds, but should not"
+                    cause, last = detail if found else "it holds, but should not", [verdict]
                     return result("FAILED", _at(values, cause), counterexample=found)
                 if main and not values:
                     kept.append(verdict)
@@ -220,6 +232,7 @@ def _compared(checked: Result, tried: Attempt) -> Result:
         return checked
     if tried.refutation is not None and (found := tried.refutation.counterexample) is not None:
         cause = f"no case that was checked fails, but the prover refutes it: {_witness(found)}"
+        checked = attrs.evolve(checked, last_checked=(tried.refutation.about,))
         return attrs.evolve(
             checked, status="FAILED", detail=cause, counterexample=found, too_large=False
         )

@@ -34,6 +34,7 @@ class JsonReport(Report):
         found = result.counterexample
         fields = _statement(source, result.statement) | {
             "status": result.status,
+            "tested": [about.to_dict() for about in result.tested],
             "proved": bool(result.proofs),
             "conditions": [str(condition) for condition in result.conditions],
             "obstacle": result.obstacle,
