@@ -63,16 +63,24 @@ def _new_matrix(leaf: Leaf, inputs: Keys, used: Sequence[bool]) -> RowMatrix | N
     return RowMatrix.of([next(each) if needed else zeros for needed in used], outcomes)
 
 
+def _no_matrices() -> BoundedCache[Hashable, RowMatrix]:
+    return BoundedCache(_DENSE_ENTRIES)
+
+
 def _matrix(leaf: Leaf, states: Sequence[Table]) -> RowMatrix | None:
     """The matrix of a box for these states, if they and its rows are dense tables of numbers.
 
-    It is kept, since a long chain repeats its boxes, and a check asks once for each batch.
+    It is kept, since a long chain repeats its boxes, and a check asks once for each batch. One that
+    has all its rows serves any states.
     """
     if (inputs := shared_keys(states)) is None:
         return None
+    kept = per_call(RowMatrix, _no_matrices)
+    if matrix := kept.get((leaf.key, inputs)):
+        return matrix
     used = tuple(map(any, zip(*[state.nums for state in states], strict=True)))
-    kept = per_call(RowMatrix, lambda: BoundedCache[Hashable, RowMatrix](_DENSE_ENTRIES))
-    if matrix := kept.get(key := (leaf.key, inputs, used)):
+    key = (leaf.key, inputs) if all(used) else (leaf.key, inputs, used)
+    if matrix := kept.get(key):
         return matrix
     if not leaf.cod.finite or (size := len(used) * leaf.cod.size) > _DENSE_ENTRIES:
         return None

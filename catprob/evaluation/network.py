@@ -15,7 +15,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from operator import itemgetter
+from operator import attrgetter, itemgetter, mul
 from typing import Any, NamedTuple, TypeAlias
 
 from catprob import _limits
@@ -27,7 +27,7 @@ from catprob.evaluation.dense import Dense
 from catprob.evaluation.factors import Factor, Key, Undefined, added_up, nonzero
 from catprob.evaluation.flat_arrays import repeated
 from catprob.evaluation.pool import Pool
-from catprob.evaluation.products import RowMatrix, shared_keys
+from catprob.evaluation.products import shared_keys
 from catprob.evaluation.rows import entry_at, nearly_all_zeros, rows_of
 from catprob.measures.normal_form import reopen
 from catprob.syntax.box import Args
@@ -177,19 +177,22 @@ class Network:
         wires = sorted(set(node.ins))
         if (tables := self._stored_tables(node, wires)) is None:
             return None
-        matrix, columns = RowMatrix.of(tables, tables[0].keys), {}
-        for outcome, column in zip(matrix.outcomes, matrix.columns, strict=True):
+        columns, dens = {}, list(map(attrgetter("den"), tables))
+        every = zip(*map(attrgetter("nums"), tables), strict=True)
+        for outcome, column in zip(tables[0].keys, every, strict=True):
             if any(column) and (key := self._key(node.outs, node.cod.unpack(outcome))) is not None:
                 columns[key] = column
+        den = math.lcm(*set(dens))
+        scales = None if dens.count(den) == len(dens) else list(map(den.__floordiv__, dens))
         places = list(itertools.product(*[range(self.sizes[wire]) for wire in node.outs]))
         if (size := len(tables) * len(places)) > 10**4:
             what = f"the table of {node.box.name} in this diagram"
-            _limits.require_table(size, what, matrix.den.bit_length())
+            _limits.require_table(size, what, den.bit_length())
         data = [0] * size
         for i, key in enumerate(places):
             if key in columns:
-                data[i :: len(places)] = columns[key]
-        self.den *= matrix.den
+                data[i :: len(places)] = map(mul, columns[key], scales) if scales else columns[key]
+        self.den *= den
         varying = [wire for wire in (*wires, *node.outs) if self.sizes[wire] > 1]
         factor = Dense(varying, [self.sizes[wire] for wire in varying], data)
         return factor, factor.count <= len(tables) and len(places) > 1

@@ -86,9 +86,13 @@ def pushed(states: Sequence[Table], row_at: Callable[[Any], Table], what: str) -
 
 def shared_keys(tables: Sequence[Table]) -> Keys | None:
     """The keys of the tables, if these are all the same and all weights are numbers."""
-    keys = tables[0].keys if tables else None
-    alike = all(table.numeric and (table.keys is keys or table.keys == keys) for table in tables)
-    return keys if alike else None
+    if not tables:
+        return None
+    keys = tables[0].keys
+    for table in tables:
+        if not table.numeric or (table.keys is not keys and table.keys != keys):
+            return None
+    return keys
 
 
 @attrs.frozen(slots=False, eq=False)
@@ -105,7 +109,7 @@ class RowMatrix:
         den, rows = math.lcm(*{table.den for table in tables}), []
         for table in tables:
             nums = table.nums
-            if table.keys != outcomes:
+            if table.keys is not outcomes and table.keys != outcomes:
                 nums = list(map(dict(table.numerators()).get, outcomes, itertools.repeat(0)))
             rows.append(nums if table.den == den else list(map((den // table.den).__mul__, nums)))
         return RowMatrix(outcomes, rows, den)

@@ -136,7 +136,3 @@ def entry_at(leaf: Leaf, args: Args, outcome: Any) -> Table:
     if weight is None:
         weight = rows_of(leaf).table(args).get(outcome)
     return Table.of([(outcome, weight)])
-
-
-def scratch() -> dict[Hashable, Any]:
-    return per_call(scratch, dict)

@@ -130,6 +130,11 @@ class Probability(Monad):
             space, table = state.space, state.table
         elif isinstance(value, str) or (hasattr(value, "items") and type(value) is not Multiset):
             space, table = read_table(value, space, "Dist")
+        elif isinstance(own := getattr(value, "monad", None), Semantics) and own is not self:
+            raise WeightError(
+                f"{brief(value)} is in {own!r}, and is no state of {self}: make the channel with "
+                "the monad of its values, as in monad=state.monad"
+            )
         else:
             raise WeightError(
                 f"{what} are missing: {brief(value)} is not a state or a mapping. Give "

@@ -23,6 +23,7 @@ from catprob.channels.state_box import StateBox
 from catprob.channels.structure import discard
 from catprob.equations.checking import check
 from catprob.errors import CatProbError
+from catprob.evaluation.reachability import needed_nodes
 from catprob.monads.probability import Probability, semantics_of
 from catprob.monads.subdistribution import Subdistribution
 from catprob.proofs import counting
@@ -298,18 +299,14 @@ class Signature:
 
 def _with_clock(net: Net) -> Net:
     """The net with a last input and a last output that run through its ordered boxes in turn."""
-    read, live = set(net.outputs), []
-    for node in reversed(net.nodes):
-        if not node.kind.droppable or not read.isdisjoint(node.outs):
-            read.update(node.ins)
-            live.append(node)
+    live = needed_nodes(net.nodes, net.outputs, lambda node: not node.kind.droppable)
     now = count = len(net.inputs)
 
     def moved(wires: Sequence[int]) -> tuple[int, ...]:
         return tuple(wire + (wire >= count) for wire in wires)
 
     nodes = []
-    for i, (kind, ins, outs) in enumerate(reversed(live)):
+    for i, (kind, ins, outs) in enumerate(live):
         ins, outs = moved(ins), moved(outs)
         if kind.ordered:
             ins, outs, now = (*ins, now), (*outs, -1 - i), -1 - i

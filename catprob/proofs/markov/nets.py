@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from catprob.algebra.sizes import same_size
+from catprob.evaluation.reachability import needed_nodes
 from catprob.syntax.inference import named
 from catprob.syntax.terms import Graph, Label, Leaf, Step, Term
 from catprob.syntax.unification import balls
@@ -101,10 +102,8 @@ class Net(NamedTuple):
         """These wires and all that they depend on, without going back through those in `cut`."""
         stop = set(cut)
         found = set(wires) - stop
-        for _, ins, outs in reversed(self.nodes):
-            if not found.isdisjoint(outs):
-                found.update(w for w in ins if w not in stop)
-        return found
+        read = {wire for node in needed_nodes(self.nodes, found, cut=stop) for wire in node.ins}
+        return found | (read - stop)
 
 
 def is_full(space: Space) -> bool:
@@ -172,11 +171,8 @@ def _in_order(nodes: Sequence[Node], loose: list[Node], numbers: dict[int, int])
 
 def _live(nodes: Sequence[Node], roots: list[Node]) -> Iterable[Node]:
     """The roots and the nodes behind them, from last to first."""
-    kept, read = set(map(id, roots)), set[int]()
-    for node in reversed(nodes):
-        if id(node) in kept or not read.isdisjoint(node.outs):
-            read.update(node.ins)
-            yield node
+    kept = set(map(id, roots))
+    return reversed(needed_nodes(nodes, (), lambda node: id(node) in kept))
 
 
 def normal(net: Net) -> Net:
