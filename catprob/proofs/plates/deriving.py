@@ -1,0 +1,146 @@
+"""`derive`: the order in which a proof by plates is looked for. Nothing here is trusted."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Iterator, Sequence
+
+from catprob import _limits
+from catprob.channels.abstract import abstract_boxes
+from catprob.proofs import counting
+from catprob.proofs.claims import Claim, Derivation, StuckError
+from catprob.proofs.markov.chain_text import net_text
+from catprob.proofs.markov.islands import guesses
+from catprob.proofs.markov.lemmas import cite_lemmas
+from catprob.proofs.markov.matcher import Host, Pattern, recipes
+from catprob.proofs.markov.nets import CLOCK, Net
+from catprob.proofs.markov.premises import Premises
+from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
+from catprob.proofs.markov.vacuity import require_consistent, require_possible
+from catprob.proofs.plates.normalising import Normaliser
+from catprob.proofs.plates.printing import chain_of, plates_text
+from catprob.proofs.plates.trusted.rulebook import Rulebook
+from catprob.syntax.powers import Repeated
+from catprob.syntax.terms import Term, all_leaves
+from catprob.urns.functors import Lifted, Sharp
+from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
+from catprob.urns.sequences import Multizip, ParallelMultinomial
+
+_ONLY_AS_PLATES = (
+    *(Lifted, Sharp, Repeated, ParallelMultinomial, Multizip),
+    *(Flatten, Dirac, Mix, Outer),
+)
+_STEPS_A_REWRITE, _STEPS_A_CALCULATION = 50, 1200
+"""What the use of a hypothesis, and an equation for the other provers, cost of `limits(search=)`."""
+
+
+def has_plates(term: Term) -> bool:
+    """Whether the term has a box of which only the method of plates knows any law."""
+    return any(isinstance(leaf.box, _ONLY_AS_PLATES) for leaf in all_leaves(term))
+
+
+def _reversed(steps: Sequence[Rewrite]) -> list[Rewrite]:
+    return [step._replace(forwards=not step.forwards) for step in reversed(steps)]
+
+
+class _Search:
+    """A search from both ends. Each step uses a premise, and then goes to the normal form."""
+
+    def __init__(self, premises: Premises) -> None:
+        self.premises, self.book = premises, Rulebook(premises)
+        self.normaliser = Normaliser(self.book)
+        self._restated: dict[Rule, Rule | None] = {}
+
+    def layers(self, net: Net) -> Iterator[Net]:
+        """The net, and the inner diagrams of its plates at any depth."""
+        yield net
+        for node in net.nodes:
+            if frame := self.book.frames.of(node.kind):
+                yield from self.layers(frame.body)
+
+    def rules(self) -> list[Rule]:
+        """The premises, with their sides in normal form."""
+        for rule in self.premises.rules:
+            if rule not in self._restated:
+                chains = [self.normaliser.steps(side)[0] for side in (rule.lhs, rule.rhs)]
+                self._restated[rule] = self.book.restated(rule, chains)
+        return [rule for rule in self._restated.values() if rule and rule.lhs != rule.rhs]
+
+    def compute(self, ends: Sequence[Net]) -> bool:
+        """Ask the other provers for equations between the parts that have no plate."""
+        nets = dict.fromkeys(layer for end in ends for layer in self.layers(end))
+        asked = itertools.islice(guesses(list(nets)), _limits.current().search // _STEPS_A_CALCULATION)
+        found = [self.premises.compute(*s, [f"[{net_text(net)}]" for net in s]) for s in asked]
+        return any(found)
+
+    def _rewrites(self, net: Net, rules: Sequence[Rule]) -> Iterator[Rewrite]:
+        host, supply = Host(net), recipes(net.inputs, list(self.premises.kinds))
+        for rule, forwards in itertools.product(rules, (True, False)):
+            pattern = Pattern(*(rule.lhs, rule.rhs)[:: 1 if forwards else -1], supply)
+            yield from (Rewrite(c, rule, forwards) for c in pattern.contexts(host) if c)
+        for node in net.nodes:
+            if frame := self.book.frames.of(node.kind):
+                inner = self._rewrites(frame.body, rules)
+                yield from filter(None, (self.normaliser.around(net, node, step) for step in inner))
+
+    def joined(self, ends: Sequence[Net], rules: Sequence[Rule]) -> list[Rewrite] | None:
+        """Steps from the first net to the second. Small nets near their own end come first."""
+        reached: list[dict[Net, list[Rewrite]]] = [{}, {}]
+        queue: list[tuple[int, int, int, int, Net]] = []
+        tickets, budget = itertools.count(), _limits.current().search // _STEPS_A_REWRITE
+
+        def arrive(side: int, path: list[Rewrite], net: Net, depth: int) -> list[Rewrite] | None:
+            steps, net = self.normaliser.steps(net)
+            if net not in reached[side]:
+                reached[side][net] = path + steps
+                cost = sum(len(layer.nodes) for layer in self.layers(net)) + depth
+                heapq.heappush(queue, (cost, next(tickets), depth, side, net))
+            met = net in reached[1 - side]
+            return reached[0][net] + _reversed(reached[1][net]) if met else None
+
+        arrive(0, [], ends[0], 0)
+        if (found := arrive(1, [], ends[1], 0)) is not None:
+            return found
+        while queue and rules and budget > 0:
+            _, _, depth, side, net = heapq.heappop(queue)
+            for step in itertools.islice(self._rewrites(net, rules), budget):
+                budget -= 1
+                new = filled(step.context, step.sides[1])
+                if found := arrive(side, [*reached[side][net], step], new, depth + 1):
+                    return found
+        return None
+
+
+def _attempts(search: _Search) -> Iterator[tuple[Sequence[Net], Sequence[Rule]]]:
+    """The two ends to join, with the rules to use. The shortest proofs come first."""
+    ends, fed = search.premises.ends, search.book.fed()
+    starts = [ends] if fed is None else [ends, fed]
+    yield from ((start, []) for start in starts)
+    cite_lemmas(search.premises)
+    if rules := search.rules():
+        yield from ((start, rules) for start in starts)
+    if search.compute([search.normaliser.steps(end)[1] for end in ends]):
+        yield from ((start, search.rules()) for start in starts)
+
+
+def derive(claim: Claim) -> Derivation:
+    """A chain of moves and rewrites from one side of the claim to the other, or `StuckError`."""
+    premises = Premises(claim)
+    if CLOCK in premises.ends[0].inputs or premises.ends[0] == premises.ends[1]:
+        raise StuckError("")
+    require_possible(premises)
+    search = _Search(premises)
+    forms = [search.normaliser.steps(end) for end in premises.ends]
+    if not any(steps for steps, _ in forms) and not any(map(has_plates, claim.terms)):
+        raise StuckError("")
+    for ends, rules in _attempts(search):
+        steps = search.joined(ends, rules)
+        if steps is not None and (nets := search.book.checked(ends[0], steps, ends[1])):
+            certain = all(node.kind.droppable for _, net in forms for node in net.nodes)
+            if not (certain or any(box for term in claim.terms for box in abstract_boxes(term))):
+                counting.require_defined(claim)  # an undefined side is not even equal to itself
+            require_consistent(claim)
+            return chain_of(search.book, nets, steps, fed=ends is not premises.ends)
+    left, right = (plates_text(net, search.book.frames) for _, net in forms)
+    raise StuckError(f"As plates, the two sides have the normal forms\n    {left}\n    {right}")

@@ -1,0 +1,192 @@
+"""The search for the normal form: where each move applies. Nothing here is trusted.
+
+It cuts a few nodes out of a net, and asks the rulebook whether a move changes them.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from catprob.algebra.sizes import same_size
+from catprob.proofs.claims import StuckError
+from catprob.proofs.markov.nets import Kind, Net, Node
+from catprob.proofs.markov.rewrites import Context, Rewrite, Rule, filled
+from catprob.proofs.plates.trusted import rulebook
+from catprob.proofs.plates.trusted.frames import Frames
+from catprob.proofs.plates.trusted.moves import added_urns, is_add
+from catprob.proofs.plates.trusted.rulebook import Move, Rulebook
+from catprob.urns.plate import Mode
+
+_MOST_MOVES = 1000
+
+Pieces: TypeAlias = Callable[[Net, Frames], Iterable[Sequence[Node]]]
+
+
+def _shapes(net: Net) -> dict[int, tuple[int, list[int]]]:
+    """For each wire, what to sort it by: how it is made, and then from which inputs."""
+    shapes = {wire: (0, [wire]) for wire in range(len(net.inputs))}
+    for kind, ins, outs in net.nodes:
+        sources = sorted({source for wire in ins for source in shapes[wire][1]})
+        for port, wire in enumerate(outs):
+            shapes[wire] = hash((kind.number, port, *[shapes[w][0] for w in ins])), sources
+    return shapes
+
+
+def cut_out(net: Net, nodes: Sequence[Node]) -> tuple[Context, Net] | None:
+    """The net as a context around these nodes, and the nodes as a net, if no path leaves and returns.
+
+    The outputs come in the order of their first use, and the inputs in that of their shapes. Moves
+    keep to these orders, so equal diagrams get equal normal forms.
+    """
+    made = dict.fromkeys(wire for node in nodes for wire in node.outs)
+    later, before, after = set(made), [], []
+    for node in net.nodes:
+        if any(node is own for own in nodes):
+            continue
+        if later.isdisjoint(node.ins):
+            before.append(node)
+        else:
+            after.append(node)
+            later.update(node.outs)
+    read = dict.fromkeys(wire for node in nodes for wire in node.ins if wire not in made)
+    if not later.isdisjoint(read):
+        return None
+    ins = tuple(sorted(read, key=_shapes(net).__getitem__) if is_add(nodes[-1].kind) else read)
+    uses = [*(wire for node in after for wire in node.ins), *net.outputs]
+    outs = tuple(dict.fromkeys(wire for wire in uses if wire in made))
+    number, types = {wire: i for i, wire in enumerate([*ins, *made])}.__getitem__, net.types()
+    inner = tuple(Node(kind, tuple(map(number, a)), tuple(map(number, b))) for kind, a, b in nodes)
+    piece = Net(tuple(types[wire] for wire in ins), inner, tuple(map(number, outs)))
+    return Context(Net(net.inputs, tuple(before), ins), outs, tuple(after), net.outputs), piece
+
+
+def _uses(net: Net) -> Counter[int]:
+    return Counter([*net.outputs, *(wire for node in net.nodes for wire in node.ins)])
+
+
+def _boxes(net: Net, _: Frames) -> Iterator[Sequence[Node]]:
+    return ([node] for node in net.nodes)
+
+
+def _plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
+    return ([node] for node in net.nodes if frames.of(node.kind))
+
+
+def _neighbours(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
+    """Each plate or sum with a box that reads it."""
+    for place, first in enumerate(net.nodes):
+        if frames.of(first.kind) or is_add(first.kind):
+            readers = (n for n in net.nodes[place + 1 :] if not set(first.outs).isdisjoint(n.ins))
+            yield from ([first, reader] for reader in readers)
+
+
+def _single_runs(net: Net, frames: Frames, alone: bool) -> Iterator[Node]:
+    """The plates of one run that give just one counted result or, without `alone`, the others."""
+    for node in net.nodes:
+        if (frame := frames.of(node.kind)) and same_size(frame.size, 1) and not frame.is_point:
+            if alone == ([port.mode for port in frame.outs] == [Mode.URN]):
+                yield node
+
+
+def _to_unroll(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
+    return ([node] for node in _single_runs(net, frames, alone=False))
+
+
+def _to_roll(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
+    """Each single run, after the boxes that only it reads, if one of those is random."""
+    uses = _uses(net)
+    for plate in _single_runs(net, frames, alone=True):
+        nodes, reads = [plate], Counter(plate.ins)
+        for node in reversed(net.nodes):
+            if any(reads[w] for w in node.outs) and all(reads[w] == uses[w] for w in node.outs):
+                nodes.insert(0, node)
+                reads.update(node.ins)
+        if not all(node.kind.deterministic for node in nodes[:-1]):
+            yield nodes
+
+
+def _sums(net: Net, _: Frames) -> Iterator[Sequence[Node]]:
+    """Each `add` with the tree of others below it, the outermost first."""
+    adds, uses = [node for node in net.nodes if is_add(node.kind)], _uses(net)
+    inner = Counter(wire for node in adds for wire in node.ins)
+    for root in (node for node in reversed(adds) if uses[node.outs[0]] > inner[node.outs[0]]):
+        tree, wires = [root], set(root.ins)
+        for node in reversed(adds):
+            if node.outs[0] in wires:
+                tree.insert(0, node)
+                wires.update(node.ins)
+        yield tree
+
+
+def _like_plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
+    """Each sum, after some of its plates that differ only in size."""
+    for tree in _sums(net, frames):
+        urns = added_urns(tree, tree[-1].outs[0])
+        groups = defaultdict(list)
+        for node in net.nodes:
+            if (frame := frames.of(node.kind)) and len(node.outs) == 1:
+                groups[frame[1:], node.ins] += [node] * urns.count(node.outs[0])
+        yield from ([*dict.fromkeys(like), *tree] for like in groups.values() if len(like) > 1)
+
+
+MOVES: Sequence[tuple[Move, Pieces]] = (
+    (rulebook.DEFINE, _boxes),
+    (rulebook.PASS_ON, _plates),
+    (rulebook.SAMPLE, _neighbours),
+    (rulebook.CUT, _plates),
+    (rulebook.UNROLL, _to_unroll),
+    (rulebook.DRAW, _neighbours),
+    (rulebook.FUSE, _neighbours),
+    (rulebook.SPLIT, _neighbours),
+    (rulebook.DISTRIBUTE, _neighbours),
+    (rulebook.NEST, _neighbours),
+    (rulebook.POUR, _plates),
+    (rulebook.ROLL, _to_roll),
+    (rulebook.MERGE, _like_plates),
+    (rulebook.REORDER, _sums),
+)
+"""The moves in the order in which they are tried, each with the pieces that it is offered."""
+
+
+class Normaliser:
+    """It remembers where moves have failed, since most of a net outlasts a step."""
+
+    def __init__(self, book: Rulebook) -> None:
+        self.book = book
+        self._rules: dict[tuple[Move, Net], Rule | None] = {}
+        self._inner: dict[tuple[Move, Kind], Rewrite | None] = {}
+
+    def steps(self, net: Net) -> tuple[list[Rewrite], Net]:
+        """The moves that lead to the normal form, and that form."""
+        steps: list[Rewrite] = []
+        while step := next(filter(None, (self._step(net, *entry) for entry in MOVES)), None):
+            steps.append(step)
+            net = filled(step.context, step.rule.rhs)
+            if len(steps) > _MOST_MOVES:
+                raise StuckError(f"Plates did not reach a normal form in {_MOST_MOVES:,} moves.")
+        return steps, net
+
+    def _step(self, net: Net, move: Move, pieces: Pieces) -> Rewrite | None:
+        for nodes in pieces(net, self.book.frames):
+            if place := cut_out(net, nodes):
+                if (key := (move, place[1])) not in self._rules:
+                    self._rules[key] = self.book.move(move, place[1])
+                if rule := self._rules[key]:
+                    return Rewrite(place[0], rule, True)
+        for node in net.nodes:
+            if (frame := self.book.frames.of(node.kind)) and frame.body.nodes:
+                if (move, node.kind) not in self._inner:
+                    self._inner[move, node.kind] = self._step(frame.body, move, pieces)
+                if (inner := self._inner[move, node.kind]) and (step := self.around(net, node, inner)):
+                    return step
+        return None
+
+    def around(self, net: Net, plate: Node, step: Rewrite) -> Rewrite | None:
+        """A step on the inner diagram of a plate, as a step on the net that holds the plate."""
+        rule, place = self.book.inside(plate.kind, step), cut_out(net, [plate])
+        if rule is None or place is None:
+            return None
+        before = place[0].before._replace(outputs=plate.ins)
+        return Rewrite(place[0]._replace(before=before, outs=plate.outs), rule, True)

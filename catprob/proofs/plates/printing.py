@@ -1,0 +1,162 @@
+"""A proof by plates as people read it: as lines of text, and as a chain of string diagrams.
+
+A plate prints as `plate[K](x in arr(u): y = f(x); acc(y), seq(g(y)))`. Before the colon are the
+inputs that differ from run to run. After it come the draws of one run, and then the outputs.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+import attrs
+
+from catprob.kets.printer import shorten
+from catprob.proofs.markov.chain_text import STRUCTURE, DiagramChain, DiagramStep
+from catprob.proofs.markov.nets import Kind, Net, Node
+from catprob.proofs.markov.rewrites import Rewrite
+from catprob.proofs.plates.trusted.frames import Frame, Frames
+from catprob.proofs.plates.trusted.rulebook import DEFINE, MIXTURE, Rulebook
+from catprob.urns.plate import Mode, Plate
+from catprob.values.space import Space
+
+_LONGEST_LINE = 900
+_OUTPUTS = {Mode.URN: "acc({})", Mode.SEQUENCE: "seq({})", Mode.POURED: "sum({})", Mode.POINT: "{}"}
+
+
+def _tupled(parts: Sequence[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+
+
+class _Writer:
+    """Each call is one draw, and a draw that is shared gets a name, also across plates."""
+
+    def __init__(self, frames: Frames) -> None:
+        self.frames = frames
+        self.taken = {kind.leaf.box.name for kind in frames.premises.kinds}
+
+    def name(self, space: Space) -> str:
+        text = repr(space)
+        stem = text[0].lower() if text.isidentifier() and text.isascii() else "v"
+        stem = {"M[": "u", "M(": "u", "D(": "r"}.get(text[:2], stem)
+        names = (f"{stem}{n if n > 1 else ''}" for n in itertools.count(1))
+        self.taken.add(name := next(name for name in names if name not in self.taken))
+        return name
+
+    def frame(self, kind: Kind) -> Frame | None:
+        return self.frames.of(kind) if isinstance(kind.leaf.box, Plate) else None
+
+    def lines(self, net: Net, inputs: Sequence[str]) -> tuple[list[str], list[str]]:
+        """The draws that have names, and the outputs."""
+        shown, types, draws = dict(enumerate(inputs)), net.types(), []
+        reads = Counter([*net.outputs, *(wire for node in net.nodes for wire in node.ins)])
+        shared = set(self._shared(net.nodes))
+        for kind, ins, outs in net.nodes:
+            call = self.call(kind, [shown[wire] for wire in ins])
+            if len(outs) == 1 == reads[outs[0]] and outs[0] not in shared:
+                shown[outs[0]] = call
+            else:
+                shown |= {wire: self.name(types[wire]) if reads[wire] else "_" for wire in outs}
+                draws.append(f"{', '.join(map(shown.__getitem__, outs))} = " * bool(outs) + call)
+        return draws, [shown[wire] for wire in net.outputs]
+
+    def _shared(self, nodes: Iterable[Node]) -> Iterable[int]:
+        """Written inside a plate, these wires would seem to be drawn in each run."""
+        for kind, ins, _ in nodes:
+            ports = frame.ins if (frame := self.frame(kind)) else ()
+            yield from (w for port, w in zip(ports, ins, strict=False) if port.mode is Mode.SHARED)
+
+    def call(self, kind: Kind, args: Sequence[str]) -> str:
+        if (frame := self.frame(kind)) is None:
+            text = kind.leaf.box.text()
+            text = f"({text})" if " ** " in text and not text.endswith(")") else text
+            return text if kind.deterministic and not args else f"{text}({', '.join(args)})"
+        loops, inputs = [], []
+        for port, arg in zip(frame.ins, args, strict=True):
+            names = [arg] if port.mode is Mode.SHARED else list(map(self.name, port.inside.wires))
+            inputs += names
+            if port.mode is not Mode.SHARED:
+                loops.append(f"{_tupled(names)} in {f'arr({arg})' if port.mode is Mode.URN else arg}")
+        draws, results = self.lines(frame.body, inputs)
+        rest = iter(results)
+        outputs = ", ".join(
+            _OUTPUTS[port.mode].format(_tupled([next(rest) for _ in port.inside.wires]))
+            for port in frame.outs
+        )
+        head = "sharp" if frame.is_point else "plate" + f"[{frame.size}]" * (frame.size is not None)
+        run = "; ".join(filter(None, [*draws, outputs]))
+        return f"{head}({', '.join(loops)}{': ' * bool(loops)}{run})"
+
+
+def plates_text(net: Net, frames: Frames) -> str:
+    """The net as in a `@diagram`, with its plates written out."""
+    writer = _Writer(frames)
+    inputs = list(map(writer.name, net.inputs))
+    draws, outputs = writer.lines(net, inputs)
+    head = f"{', '.join(inputs)} -> " * bool(inputs)
+    return shorten(head + "; ".join([*draws, _tupled(outputs)]), _LONGEST_LINE)
+
+
+@attrs.frozen(eq=False, repr=False)
+class PlateStep(DiagramStep):
+    """The next diagram of a proof, with its plates written out."""
+
+    text: str = attrs.field(kw_only=True)
+
+    def __str__(self) -> str:
+        return f"= {self.text}    [{self.name}]"
+
+    __repr__ = __str__
+
+
+@attrs.frozen(eq=False, slots=False)
+class PlateChain(DiagramChain):
+    """`opening` is the first diagram as text. `remark` says what was put before both sides."""
+
+    opening: str = attrs.field(kw_only=True)
+    remark: str = attrs.field(kw_only=True)
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, [self.remark, f"  {self.opening}", *map(str, self.lines)]))
+
+    def to_latex(self) -> str:
+        return "\n".join(filter(None, [self.remark, super().to_latex()]))
+
+    def to_html(self) -> str:
+        return f"<div>{self.remark}</div>" * bool(self.remark) + super().to_html()
+
+
+def _opens_a_box(step: Rewrite) -> bool:
+    """Whether a step by definition does more than to drop or to sort the ports of a plate."""
+
+    def closed(net: Net) -> Counter[Kind]:
+        return Counter(node.kind for node in net.nodes if not isinstance(node.kind.leaf.box, Plate))
+
+    return bool(closed(step.rule.lhs) - closed(step.rule.rhs))
+
+
+def chain_of(book: Rulebook, nets: Sequence[Net], steps: Sequence[Rewrite], fed: bool) -> PlateChain:
+    """The derivation through these nets. Like moves in a row are one line, and so is tidying up."""
+    lines: list[tuple[str, Net]] = []
+    for step, net in zip(steps, nets[1:], strict=True):
+        name = step.rule.name
+        if lines and (lines[-1][0] == name or (name == DEFINE.name and not _opens_a_box(step))):
+            name = lines.pop()[0]
+        lines.append((name, net))
+    shown = tuple(
+        PlateStep(net, name, name, text=plates_text(net, book.frames))
+        for name, net in lines or [(STRUCTURE, nets[0])]
+    )
+    facts = [MIXTURE] * fed + [fact for step in steps for fact in book.facts(step.rule)]
+    urns = [a for a, b in zip(book.premises.ends[0].inputs, nets[0].inputs, strict=True) if a != b]
+    which = "the input urn is" if len(urns) == 1 else "the input urns are"
+    return PlateChain(
+        book.premises.sides,
+        nets[0],
+        shown,
+        tuple(dict.fromkeys(facts)),
+        tuple(dict.fromkeys(c for step in steps for c in step.rule.conditions)),
+        opening=plates_text(nets[0], book.frames),
+        remark=f"It is enough to show this where {which} drawn by mn, at any point." * fed,
+    )
