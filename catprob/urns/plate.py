@@ -12,7 +12,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from catprob.algebra.sizes import Size, SizeLike, size_names
-from catprob.channels.operators import finished
 from catprob.errors import SymbolicError
 from catprob.kets.printer import shorten
 from catprob.monads.probability import D
@@ -23,8 +22,8 @@ from catprob.syntax.powers import Repeated, base_of
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, all_leaves
 from catprob.syntax.unification import balls, colours
-from catprob.syntax.widening import fitted
-from catprob.urns.draws import Frequencies, Multinomial, sam
+from catprob.urns.base import POINTS
+from catprob.urns.draws import Frequencies, Multinomial
 from catprob.urns.functors import Lifted, Sharp
 from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
 from catprob.urns.sequences import (
@@ -163,7 +162,7 @@ def shows_order(ins: Sequence[Mode], outs: Sequence[Mode]) -> bool:
 
 
 def _sampling(point: Space) -> Term:
-    return Leaf(Frequencies("sam", sam.dom), Simplex(colours(point)), colours(point))
+    return Leaf(Frequencies("sam", POINTS), Simplex(colours(point)), colours(point))
 
 
 def _plate(inner: Term, size: SizeLike | None, ins: Sequence[Port], out: Mode, end: Space) -> Plate:
@@ -174,10 +173,10 @@ def _point(leaf: Leaf) -> Plate | None:
     """The boxes that give the distribution of a diagram, each with that diagram."""
     dom, base = leaf.dom, colours(leaf.cod)
     match leaf.box:
-        case Sharp(inner=inner):
-            inner = finished(fitted(inner, dom, base))
-        case Lifted(functor="D", f=f):
-            inner = sequence(_sampling(dom), finished(fitted(f.term, colours(dom), base)))
+        case Sharp() as box:
+            (inner,) = box.inner_at(dom, leaf.cod)
+        case Lifted(functor="D") as box:
+            inner = sequence(_sampling(dom), *box.inner_at(dom, leaf.cod))
         case Dirac():
             inner = structural("idn", dom)
         case Mix():
@@ -197,8 +196,8 @@ def as_plate(leaf: Leaf) -> Plate | None:
     match box:
         case Plate():
             return box
-        case Lifted(functor="M", f=f):
-            inner = finished(fitted(f.term, balls_in, end))
+        case Lifted(functor="M"):
+            (inner,) = box.inner_at(dom, cod)
             return _plate(inner, balls(dom), urns, Mode.URN, end)
         case ParallelMultinomial():
             return _plate(_sampling(balls_in), balls(dom), urns, Mode.URN, end)
