@@ -16,7 +16,7 @@ from catprob.errors import SymbolicError
 from catprob.kets.printer import shorten
 from catprob.monads.probability import D
 from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import parallel, refine, sequence, structural
+from catprob.syntax.inference import parallel, sequence, structural
 from catprob.syntax.instances import Instance
 from catprob.syntax.powers import Repeated, base_of
 from catprob.syntax.spelling import text
@@ -215,8 +215,8 @@ def as_plate(leaf: Leaf) -> Plate | None:
             return _plate(structural("idn", row), size, [Port(Mode.SEQUENCE, row)], Mode.URN, end)
         case Arrange(size=Size() as size):
             return _plate(structural("idn", balls_in), size, urns, Mode.SEQUENCE, base_of(cod))
-        case Repeated(inner=inner, count=size):
-            inner = refine(inner, base_of(dom), base_of(cod))
+        case Repeated(count=size):
+            (inner,) = box.typing(dom, cod).inner
             rows = [Port(Mode.SEQUENCE, inner.dom)] if inner.dom != I else []
             return _plate(inner, size, rows, Mode.SEQUENCE, inner.cod)
     return _point(leaf)

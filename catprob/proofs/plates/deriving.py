@@ -18,7 +18,7 @@ from catprob.proofs.markov.nets import CLOCK, Net
 from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
 from catprob.proofs.markov.vacuity import require_consistent, require_possible
-from catprob.proofs.plates.normalising import Normaliser
+from catprob.proofs.plates.normalising import Normaliser, layers
 from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
 from catprob.syntax.powers import Repeated
@@ -52,13 +52,6 @@ class _Search:
         self.normaliser = Normaliser(self.book)
         self._restated: dict[Rule, Rule | None] = {}
 
-    def layers(self, net: Net) -> Iterator[Net]:
-        """The net, and the inner diagrams of its plates at any depth."""
-        yield net
-        for node in net.nodes:
-            if frame := self.book.frames.of(node.kind):
-                yield from self.layers(frame.body)
-
     def rules(self) -> list[Rule]:
         """The premises, with their sides in normal form."""
         for rule in self.premises.rules:
@@ -69,7 +62,7 @@ class _Search:
 
     def compute(self, ends: Sequence[Net]) -> bool:
         """Ask the other provers for equations between the parts that have no plate."""
-        nets = dict.fromkeys(layer for end in ends for layer in self.layers(end))
+        nets = dict.fromkeys(layer for end in ends for layer in layers(end, self.book.frames))
         asked = itertools.islice(guesses(list(nets)), _limits.current().search // _STEPS_A_CALCULATION)
         found = [self.premises.compute(*s, [f"[{net_text(net)}]" for net in s]) for s in asked]
         return any(found)
@@ -94,7 +87,7 @@ class _Search:
             steps, net = self.normaliser.steps(net)
             if net not in reached[side]:
                 reached[side][net] = path + steps
-                cost = sum(len(layer.nodes) for layer in self.layers(net)) + depth
+                cost = sum(len(layer.nodes) for layer in layers(net, self.book.frames)) + depth
                 heapq.heappush(queue, (cost, next(tickets), depth, side, net))
             met = net in reached[1 - side]
             return reached[0][net] + _reversed(reached[1][net]) if met else None

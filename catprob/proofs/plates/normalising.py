@@ -24,6 +24,14 @@ _MOST_MOVES = 1000
 Pieces: TypeAlias = Callable[[Net, Frames], Iterable[Sequence[Node]]]
 
 
+def layers(net: Net, frames: Frames) -> Iterator[Net]:
+    """The net, and the inner diagrams of its plates at any depth."""
+    yield net
+    for node in net.nodes:
+        if frame := frames.of(node.kind):
+            yield from layers(frame.body, frames)
+
+
 def _shapes(net: Net) -> dict[int, tuple[int, list[int]]]:
     """For each wire, what to sort it by: how it is made, and then from which inputs."""
     shapes = {wire: (0, [wire]) for wire in range(len(net.inputs))}

@@ -16,6 +16,7 @@ from catprob.kets.printer import shorten
 from catprob.proofs.markov.chain_text import STRUCTURE, DiagramChain, DiagramStep
 from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Rewrite
+from catprob.proofs.plates.normalising import layers
 from catprob.proofs.plates.trusted.frames import Frame, Frames
 from catprob.proofs.plates.trusted.rulebook import DEFINE, MIXTURE, Rulebook
 from catprob.urns.plate import Mode, Plate
@@ -51,21 +52,19 @@ class _Writer:
         """The draws that have names, and the outputs."""
         shown, types, draws = dict(enumerate(inputs)), net.types(), []
         reads = Counter([*net.outputs, *(wire for node in net.nodes for wire in node.ins)])
-        shared = set(self._shared(net.nodes))
+        named = set(self._read_by_plates(net.nodes))
         for kind, ins, outs in net.nodes:
             call = self.call(kind, [shown[wire] for wire in ins])
-            if len(outs) == 1 == reads[outs[0]] and outs[0] not in shared:
+            if len(outs) == 1 == reads[outs[0]] and outs[0] not in named:
                 shown[outs[0]] = call
             else:
                 shown |= {wire: self.name(types[wire]) if reads[wire] else "_" for wire in outs}
                 draws.append(f"{', '.join(map(shown.__getitem__, outs))} = " * bool(outs) + call)
         return draws, [shown[wire] for wire in net.outputs]
 
-    def _shared(self, nodes: Iterable[Node]) -> Iterable[int]:
-        """Written inside a plate, these wires would seem to be drawn in each run."""
-        for kind, ins, _ in nodes:
-            ports = frame.ins if (frame := self.frame(kind)) else ()
-            yield from (w for port, w in zip(ports, ins, strict=False) if port.mode is Mode.SHARED)
+    def _read_by_plates(self, nodes: Iterable[Node]) -> Iterable[int]:
+        """What a plate reads is drawn before it, and must not seem to be drawn in each run."""
+        return (wire for kind, ins, _ in nodes if self.frame(kind) for wire in ins)
 
     def call(self, kind: Kind, args: Sequence[str]) -> str:
         if (frame := self.frame(kind)) is None:
@@ -127,23 +126,31 @@ class PlateChain(DiagramChain):
         return f"<div>{self.remark}</div>" * bool(self.remark) + super().to_html()
 
 
-def _opens_a_box(step: Rewrite) -> bool:
-    """Whether a step by definition does more than to drop or to sort the ports of a plate."""
+def _closed_boxes(net: Net, frames: Frames) -> Counter[Kind]:
+    """The boxes, at any depth, that are not written as plates."""
+    kinds = (node.kind for layer in layers(net, frames) for node in layer.nodes)
+    return Counter(kind for kind in kinds if not isinstance(kind.leaf.box, Plate))
 
-    def closed(net: Net) -> Counter[Kind]:
-        return Counter(node.kind for node in net.nodes if not isinstance(node.kind.leaf.box, Plate))
 
-    return bool(closed(step.rule.lhs) - closed(step.rule.rhs))
+def _lines(nets: Sequence[Net], steps: Sequence[Rewrite], frames: Frames) -> list[tuple[str, Net]]:
+    """Like steps in a row are one line. Tidying a plate's ports is part of the step that led to it.
+
+    A step that runs backwards comes from the right side, and so comes after its tidying.
+    """
+    names = [step.rule.name for step in steps]
+    boxes = [_closed_boxes(net, frames) for net in nets]
+    tidying = [i for i, name in enumerate(names) if name == DEFINE.name and boxes[i] == boxes[i + 1]]
+    for i in (i for i in tidying if steps[i].forwards and i):
+        names[i] = names[i - 1]
+    for i in (i for i in reversed(tidying) if not steps[i].forwards and i + 1 < len(steps)):
+        names[i] = names[i + 1]
+    runs = itertools.groupby(range(len(steps)), lambda i: (names[i], steps[i].forwards))
+    return [(name, nets[max(run) + 1]) for (name, _), run in runs]
 
 
 def chain_of(book: Rulebook, nets: Sequence[Net], steps: Sequence[Rewrite], fed: bool) -> PlateChain:
-    """The derivation through these nets. Like moves in a row are one line, and so is tidying up."""
-    lines: list[tuple[str, Net]] = []
-    for step, net in zip(steps, nets[1:], strict=True):
-        name = step.rule.name
-        if lines and (lines[-1][0] == name or (name == DEFINE.name and not _opens_a_box(step))):
-            name = lines.pop()[0]
-        lines.append((name, net))
+    """The derivation that passes through these nets."""
+    lines = _lines(nets, steps, book.frames)
     shown = tuple(
         PlateStep(net, name, name, text=plates_text(net, book.frames))
         for name, net in lines or [(STRUCTURE, nets[0])]
