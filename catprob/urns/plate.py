@@ -83,10 +83,8 @@ class Plate(Box):
         self.variables = size_names(size)
         self.total = all(leaf.box.total for leaf in all_leaves(inner))
         self.is_point = any(port.mode is Mode.POINT for port in outs)
-        self.monad = None if self.is_point else least_monad(inner.monad, self._shuffling())
-
-    def _shuffling(self) -> Any:
-        return D if shows_order([p.mode for p in self.ins], [p.mode for p in self.outs]) else None
+        shuffling = D if shows_order(ins, outs) else None
+        self.monad = None if self.is_point else least_monad(inner.monad, shuffling)
 
     def text(self) -> str:
         size = "" if self.size is None else f"[{self.size}]"
@@ -134,7 +132,9 @@ class Plate(Box):
         ins: list[int] = []
         read = []
         for port in self.ins:
-            given = new(port.inside, size) if port.mode is Mode.SEQUENCE else new(port.outside(size))
+            given = (
+                new(port.inside, size) if port.mode is Mode.SEQUENCE else new(port.outside(size))
+            )
             ins += given
             if port.mode is Mode.URN:
                 given = through(Arrange(size), given, port.inside, size)
@@ -146,7 +146,11 @@ class Plate(Box):
         for port, result in zip(self.outs, made, strict=True):
             if port.mode is not Mode.SEQUENCE:
                 result = through(Accumulate(size), result, Multisets(port.inside, size))
-            outs += through(Flatten(), result, port.outside(size)) if port.mode is Mode.POURED else result
+            outs += (
+                through(Flatten(), result, port.outside(size))
+                if port.mode is Mode.POURED
+                else result
+            )
         return Graph(Label("diagram", self.text()), buses, ins, outs, steps)
 
     def run(self, args: Args, cod: Space) -> Any:
@@ -155,10 +159,11 @@ class Plate(Box):
         )
 
 
-def shows_order(ins: Sequence[Mode], outs: Sequence[Mode]) -> bool:
+def shows_order(ins: Sequence[Port], outs: Sequence[Port]) -> bool:
     """Whether the outputs of a plate can depend on the order in which an input urn is put."""
-    varying = [mode for mode in ins if mode is not Mode.SHARED]
-    return Mode.URN in varying and (len(varying) > 1 or Mode.SEQUENCE in outs)
+    varying = [port.mode for port in ins if port.mode is not Mode.SHARED]
+    ordered = len(varying) > 1 or any(port.mode is Mode.SEQUENCE for port in outs)
+    return Mode.URN in varying and ordered
 
 
 def _sampling(point: Space) -> Term:

@@ -32,7 +32,7 @@ _ONLY_AS_PLATES = (
     *(Flatten, Dirac, Mix, Outer),
 )
 _STEPS_A_REWRITE, _STEPS_A_CALCULATION = 50, 1200
-"""What the use of a hypothesis, and an equation for the other provers, cost of `limits(search=)`."""
+"""What the use of a premise, and a question to the other provers, cost of `limits(search=)`."""
 
 
 def has_plates(term: Term) -> bool:
@@ -63,14 +63,17 @@ class _Search:
     def compute(self, ends: Sequence[Net]) -> bool:
         """Ask the other provers for equations between the parts that have no plate."""
         nets = dict.fromkeys(layer for end in ends for layer in layers(end, self.book.frames))
-        asked = itertools.islice(guesses(list(nets)), _limits.current().search // _STEPS_A_CALCULATION)
+        asked = itertools.islice(
+            guesses(list(nets)), _limits.current().search // _STEPS_A_CALCULATION
+        )
         found = [self.premises.compute(*s, [f"[{net_text(net)}]" for net in s]) for s in asked]
         return any(found)
 
     def _rewrites(self, net: Net, rules: Sequence[Rule]) -> Iterator[Rewrite]:
         host, supply = Host(net), recipes(net.inputs, list(self.premises.kinds))
         for rule, forwards in itertools.product(rules, (True, False)):
-            pattern = Pattern(*(rule.lhs, rule.rhs)[:: 1 if forwards else -1], supply)
+            old, new = (rule.lhs, rule.rhs) if forwards else (rule.rhs, rule.lhs)
+            pattern = Pattern(old, new, supply)
             yield from (Rewrite(c, rule, forwards) for c in pattern.contexts(host) if c)
         for node in net.nodes:
             if frame := self.book.frames.of(node.kind):

@@ -6,7 +6,7 @@ It cuts a few nodes out of a net, and asks the rulebook whether a move changes t
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from catprob.algebra.sizes import same_size
@@ -43,7 +43,7 @@ def _shapes(net: Net) -> dict[int, tuple[int, list[int]]]:
 
 
 def cut_out(net: Net, nodes: Sequence[Node]) -> tuple[Context, Net] | None:
-    """The net as a context around these nodes, and the nodes as a net, if no path leaves and returns.
+    """A context around these nodes, and the nodes as a net, unless a path leaves and returns.
 
     The outputs come in the order of their first use, and the inputs in that of their shapes. Moves
     keep to these orders, so equal diagrams get equal normal forms.
@@ -93,9 +93,13 @@ def _neighbours(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
 def _single_runs(net: Net, frames: Frames, alone: bool) -> Iterator[Node]:
     """The plates of one run that give just one counted result or, without `alone`, the others."""
     for node in net.nodes:
-        if (frame := frames.of(node.kind)) and same_size(frame.size, 1) and not frame.is_point:
-            if alone == ([port.mode for port in frame.outs] == [Mode.URN]):
-                yield node
+        frame = frames.of(node.kind)
+        if (
+            frame
+            and same_size(frame.size, 1)
+            and alone == ([m for m, _ in frame.outs] == [Mode.URN])
+        ):
+            yield node
 
 
 def _to_unroll(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
@@ -132,7 +136,7 @@ def _like_plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
     """Each sum, after some of its plates that differ only in size."""
     for tree in _sums(net, frames):
         urns = added_urns(tree, tree[-1].outs[0])
-        groups = defaultdict(list)
+        groups: dict[Hashable, list[Node]] = defaultdict(list)
         for node in net.nodes:
             if (frame := frames.of(node.kind)) and len(node.outs) == 1:
                 groups[frame[1:], node.ins] += [node] * urns.count(node.outs[0])
@@ -187,7 +191,9 @@ class Normaliser:
             if (frame := self.book.frames.of(node.kind)) and frame.body.nodes:
                 if (move, node.kind) not in self._inner:
                     self._inner[move, node.kind] = self._step(frame.body, move, pieces)
-                if (inner := self._inner[move, node.kind]) and (step := self.around(net, node, inner)):
+                if (inner := self._inner[move, node.kind]) and (
+                    step := self.around(net, node, inner)
+                ):
                     return step
         return None
 

@@ -76,7 +76,9 @@ class _Writer:
             names = [arg] if port.mode is Mode.SHARED else list(map(self.name, port.inside.wires))
             inputs += names
             if port.mode is not Mode.SHARED:
-                loops.append(f"{_tupled(names)} in {f'arr({arg})' if port.mode is Mode.URN else arg}")
+                loops.append(
+                    f"{_tupled(names)} in {f'arr({arg})' if port.mode is Mode.URN else arg}"
+                )
         draws, results = self.lines(frame.body, inputs)
         rest = iter(results)
         outputs = ", ".join(
@@ -139,7 +141,9 @@ def _lines(nets: Sequence[Net], steps: Sequence[Rewrite], frames: Frames) -> lis
     """
     names = [step.rule.name for step in steps]
     boxes = [_closed_boxes(net, frames) for net in nets]
-    tidying = [i for i, name in enumerate(names) if name == DEFINE.name and boxes[i] == boxes[i + 1]]
+    tidying = [
+        i for i, name in enumerate(names) if name == DEFINE.name and boxes[i] == boxes[i + 1]
+    ]
     for i in (i for i in tidying if steps[i].forwards and i):
         names[i] = names[i - 1]
     for i in (i for i in reversed(tidying) if not steps[i].forwards and i + 1 < len(steps)):
@@ -148,7 +152,9 @@ def _lines(nets: Sequence[Net], steps: Sequence[Rewrite], frames: Frames) -> lis
     return [(name, nets[max(run) + 1]) for (name, _), run in runs]
 
 
-def chain_of(book: Rulebook, nets: Sequence[Net], steps: Sequence[Rewrite], fed: bool) -> PlateChain:
+def chain_of(
+    book: Rulebook, nets: Sequence[Net], steps: Sequence[Rewrite], fed: bool
+) -> PlateChain:
     """The derivation that passes through these nets."""
     lines = _lines(nets, steps, book.frames)
     shown = tuple(

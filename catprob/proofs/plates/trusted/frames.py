@@ -59,18 +59,18 @@ def _plain_box(frame: Frame) -> Box | None:
     if size is None or len(ins) != 1 or len(outs) != 1:
         return None
     modes, colours = (ins[0].mode, outs[0].mode), outs[0].inside
-    if not body.nodes and ins[0].inside == colours:
-        if body.outputs == tuple(range(len(body.inputs))):
-            if modes == (Mode.SEQUENCE, Mode.URN):
-                return Accumulate(size)
-            if modes == (Mode.URN, Mode.SEQUENCE):
-                return Arrange(size)
-    elif len(body.nodes) == 1 and is_sam(body.nodes[0].kind):
-        if body.outputs == body.nodes[0].outs and ins[0].inside.colour_space == colours:
-            if modes == (Mode.SHARED, Mode.URN):
-                return Multinomial("mn", size)
-            if modes == (Mode.SHARED, Mode.SEQUENCE):
-                return Independent(size)
+    if not body.nodes and (ins[0].inside, body.outputs) == (
+        colours,
+        tuple(range(len(body.inputs))),
+    ):
+        passing = {(Mode.SEQUENCE, Mode.URN): Accumulate, (Mode.URN, Mode.SEQUENCE): Arrange}
+        return passing[modes](size) if modes in passing else None
+    if [(is_sam(node.kind), node.outs) for node in body.nodes] != [(True, body.outputs)]:
+        return None
+    if ins[0].inside.colour_space == colours and modes == (Mode.SHARED, Mode.URN):
+        return Multinomial("mn", size)
+    if ins[0].inside.colour_space == colours and modes == (Mode.SHARED, Mode.SEQUENCE):
+        return Independent(size)
     return None
 
 
@@ -96,7 +96,7 @@ class Frames:
                 plate = as_plate(Leaf(kind.leaf.box, beside(kind.ins), beside(kind.outs)))
             except SpaceError:
                 plate = None
-            self._frames[kind] = plate and self._read(kind, plate)
+            self._frames[kind] = None if plate is None else self._read(kind, plate)
         return self._frames[kind]
 
     def _read(self, kind: Kind, plate: Plate) -> Frame | None:
@@ -131,7 +131,9 @@ class Frames:
     def kind(self, frame: Frame) -> Kind:
         """The one kind of box that has this frame."""
         if (key := (size_key(frame.size), *frame[1:])) not in self._kinds:
-            ins, outs = (tuple(p.outside(frame.size) for p in end) for end in (frame.ins, frame.outs))
+            ins, outs = (
+                tuple(p.outside(frame.size) for p in end) for end in (frame.ins, frame.outs)
+            )
             if (plain := _plain_box(frame)) is not None:
                 self._kinds[key] = self.box(plain, ins, outs)
             else:

@@ -71,7 +71,9 @@ def _take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
     if block.mode is None:
         kind = sketch.frames.box(Frequencies("flrn", held[0]), held, base.wires)
     else:
-        kind = sketch.frames.box(Hypergeometric("hg", block.size), held, [Multisets(base, block.size)])
+        kind = sketch.frames.box(
+            Hypergeometric("hg", block.size), held, [Multisets(base, block.size)]
+        )
     return sketch.node(kind, [urn])
 
 
@@ -138,7 +140,9 @@ def pass_on(sketch: Sketch, node: Node) -> Nodes:
     if not (runs := sketch.opened(node)):
         return None
     for give in runs.gives:
-        same = [read.outer for read in runs.reads if (read.mode, read.inner) == (give.mode, give.inner)]
+        same = [
+            read.outer for read in runs.reads if (read.mode, read.inner) == (give.mode, give.inner)
+        ]
         if give.mode is Mode.POINT and len(runs.nodes) == 1:
             kind, ins, outs = runs.nodes[0]
             same = list(ins) if is_sam(kind) and outs == give.inner else []
@@ -345,7 +349,9 @@ def pour(sketch: Sketch, node: Node) -> Nodes:
     """
     if not (runs := sketch.opened(node)):
         return None
-    uses = Counter(w for ins in [n.ins for n in runs.nodes] + [g.inner for g in runs.gives] for w in ins)
+    uses = Counter(
+        w for ins in [n.ins for n in runs.nodes] + [g.inner for g in runs.gives] for w in ins
+    )
     for give in (give for give in runs.gives if give.mode is Mode.POURED):
         if (maker := next((n for n in runs.nodes if n.outs == give.inner), None)) is None:
             continue
@@ -363,7 +369,10 @@ def pour(sketch: Sketch, node: Node) -> Nodes:
         if same_size(inner.size, 1):
             nodes = [n for old in runs.nodes for n in (inner.nodes if old is maker else [old])]
             return sketch.closed(Runs(runs.size, runs.reads, nodes, [*gives, result]))
-        if set(maker.ins) <= set(node.ins) and (size := _product(runs.size, inner.size)) is not None:
+        if (
+            set(maker.ins) <= set(node.ins)
+            and (size := _product(runs.size, inner.size)) is not None
+        ):
             rest = runs._replace(nodes=[n for n in runs.nodes if n is not maker], gives=gives)
             return sketch.closed(rest) + sketch.closed(Runs(size, [], inner.nodes, [result]))
     return None
@@ -431,7 +440,11 @@ def merge(sketch: Sketch, *nodes: Node) -> Nodes:
     size: SizeLike = 0
     for plate in plates:
         frame, times = sketch.frames.of(plate.kind), urns.count(plate.outs[0]) if plate.outs else 0
-        if frame is None or frame.size is None or (frame[1:], plate.ins) != (like[1:], plates[0].ins):
+        if (
+            frame is None
+            or frame.size is None
+            or (frame[1:], plate.ins) != (like[1:], plates[0].ins)
+        ):
             return None
         if times != 1 and not (times and plate.kind.deterministic):
             return None

@@ -64,7 +64,9 @@ def _has_element(space: Space) -> bool:
         return not space.is_full and _has_element(space.base)
     if len(space.wires) != 1:
         return all(map(_has_element, space.wires))
-    return isinstance(space, AbstractObject) or (not space.variables and space.finite and space.size > 0)
+    return isinstance(space, AbstractObject) or (
+        not space.variables and space.finite and space.size > 0
+    )
 
 
 class Rulebook:
