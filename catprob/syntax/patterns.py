@@ -80,7 +80,8 @@ class Match:
         unknown = [
             (v, n) for v, n in pattern.terms if v.name in self.wanted and v.name not in settled
         ]
-        if len(unknown) != 1 or unknown[0][0].of_object:
+        products = any(len(v.factors) > 1 for v, _ in pattern.terms)
+        if len(unknown) != 1 or unknown[0][0].of_object or products:
             return
         ((variable, times),) = unknown
         rest = size - pattern.subs(**settled, **{variable.name: 0})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from catprob import _limits
@@ -9,6 +10,7 @@ from catprob.algebra.sizes import Size
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
 from catprob.channels.structure import documented
+from catprob.errors import DomainError
 from catprob.syntax.box import Args, Box, Typing
 from catprob.syntax.unification import balls, colours, meet, narrow
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
@@ -75,9 +77,10 @@ class Outer(Box):
 
 def _times(bags: int | Size | None, each: int | Size | None) -> int | Size | None:
     """The product of two sizes, if both are known and it is a size again."""
-    if bags is None or each is None or {type(bags), type(each)} == {Size}:
-        return None
-    return bags * each  # type: ignore[operator]
+    if bags is not None and each is not None:
+        with suppress(DomainError):  # a number of colours cannot be multiplied by a size
+            return bags * each
+    return None
 
 
 class Flatten(Box):

@@ -50,6 +50,7 @@ def half(first, second):
         (add, M(X) * M[K](X), M(X), M[K](X)),
         (add_ones, M[K](B), M[K + 2](B), M[K + 1](B)),
         (flatten, M[3](URNS), M[6](B), M[5](B)),
+        (flatten, M[K](M[L](X)), M[K * L](X), M[K](X)),
         (arr[K], M[K](X), X**K, X**L),
         (outer, D(X) * D(Y), D(X * Y), D(Y * X)),
         (uf[M[2](URNS)], I, M[2](URNS), M[2](FULL)),
