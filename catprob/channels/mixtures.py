@@ -10,9 +10,9 @@ from catprob import _above
 from catprob.algebra.probing import watching
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.table import Table
-from catprob.channels.channel import of_box
+from catprob.channels.channel import of_box, of_term
 from catprob.channels.inner import Wrapper
-from catprob.channels.operators import term_of, value_of
+from catprob.channels.operators import OwnState, term_of, value_of
 from catprob.errors import SpaceError, WeightError
 from catprob.kets.printer import brief, shorten, signed_sum, weight_text
 from catprob.monads.probability import D, S
@@ -32,6 +32,7 @@ from catprob.values.homes import union
 from catprob.values.space import Space, beside
 from catprob.values.state import State
 from catprob.values.substitution import substitute_symbols
+from catprob.values.weights import publish
 
 
 def _shares(weights: Sequence[Any], normalise: bool = False) -> tuple[list[Weight], bool]:
@@ -64,7 +65,8 @@ class Mixture(Wrapper):
         monads = [S if signed else D, *(part.monad for part in parts)]
         monad = functools.reduce(least_monad, monads)
         assert isinstance(monad, Semantics)
-        monad.require_weights("a mixture")
+        if not monad.mixes:
+            monad.require_weights("a mixture")
         self.monad = monad
         try:
             self.dom, self.cod = _agreed(parts, RUN, RUN)
@@ -116,6 +118,14 @@ class Mixture(Wrapper):
     def inner_monad(self, term: Term) -> Semantics:
         return self.monad
 
+    def unfolded(self, dom: Space, cod: Space) -> Term | None:
+        """A semantics whose values are no tables of weights says what its mixtures are."""
+        if not (self.monad.mixes and dom.known and cod.known):
+            return None
+        parts = [of_term(part) for part in self.inner_at(dom, cod)]
+        mixed = term_of(self.monad.mixed([publish(w) for w in self.weights], parts))
+        return refine(mixed, dom, cod, finish=True)
+
     def run(self, args: Args, cod: Space) -> Table:
         used = [(i, weight) for i, weight in enumerate(self.weights) if weight]
         rows = [(weight, self.monad.row_of(self.inner_value(args, i), cod)) for i, weight in used]
@@ -149,7 +159,9 @@ def mixture(parts: Iterable[tuple[Any, Any]], normalise: bool = False) -> Any:
     given, values = zip(*pairs, strict=True)
     weights = _shares(given, normalise)[0]
     if not all(isinstance(value, State) for value in values):
-        return of_box(Mixture(weights, [term_of(value) for value in values]))
+        channel = of_box(Mixture(weights, [term_of(value) for value in values]))
+        states = all(isinstance(value, State | OwnState) for value in values)
+        return value_of(channel.term) if states else channel
     with watching(None):
         space = union(value.space for value in values)
         terms = [term_of(value.over(space) if space else value) for value in values]
