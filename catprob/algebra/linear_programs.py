@@ -16,6 +16,7 @@ import attrs
 from flint import fmpz, fmpz_mat
 
 from catprob import _limits
+from catprob._lazy import cached_property
 from catprob.algebra.rings import Rational
 from catprob.algebra.solver import in_own_context
 from catprob.errors import UndecidableError
@@ -23,6 +24,9 @@ from catprob.errors import UndecidableError
 Vector: TypeAlias = Sequence[Rational]
 Coefficients: TypeAlias = Mapping[int, Rational]
 """The factor of each variable, by its number. Those that are left out are 0."""
+
+_MOST_ELIMINATED = 200_000
+"""FLINT stores every entry of a matrix, so z3 gets the larger systems, which are mostly sparse."""
 
 
 def dot(coefficients: Coefficients, values: Vector) -> Rational:
@@ -43,7 +47,14 @@ class Constraint(NamedTuple):
         return whole, int(self.total * scale)
 
 
-@attrs.frozen
+class _Eliminated(NamedTuple):
+    """A solution of the equations that ignores signs, and whether there is at most one such."""
+
+    values: Vector | None
+    forced: bool
+
+
+@attrs.frozen(slots=False)
 class LinearSystem:
     """Equations in `width` variables, of which those in `nonnegative` must be 0 or more."""
 
@@ -53,11 +64,11 @@ class LinearSystem:
 
     def solution(self) -> Vector | None:
         """A solution, or None if none was found. Only `refutation` proves that there is none."""
-        if self.nonnegative:
+        if self._is_settled_by_elimination:
+            found = self._eliminated.values if not self._negative() else None
+        else:
             signs = (f"(assert (>= x{j} 0))" for j in self.nonnegative)
             found = _by_z3(self.width, [*signs, *(_assertion("=", c) for c in self.constraints)])
-        else:
-            found = _by_elimination(self.constraints, self.width)
         if found is not None:
             _require(all(dot(row, found) == total for row, total in self.constraints))
             _require(all(found[j] >= 0 for j in self.nonnegative))
@@ -69,19 +80,33 @@ class LinearSystem:
         In the sum of the multiplied equations the total is 1, while each nonnegative variable has
         a factor of at most 0 and each other variable has the factor 0.
         """
+        # If the equations force a variable to be negative, its sign is the only one that matters.
+        settled = self._is_settled_by_elimination
         count, columns = len(self.constraints), self._columns()
-        slacks = {j: count + k for k, j in enumerate(self.nonnegative)}
-        for j, slack in slacks.items():
+        slacks = list(enumerate(self._negative()[:1] if settled else self.nonnegative, count))
+        for slack, j in slacks:
             columns[j][slack] = 1
-        constraints = [
-            *(Constraint(column, 0) for column in columns),
-            Constraint(self._totals(), 1),
-        ]
+        dual = [*(Constraint(column, 0) for column in columns), Constraint(self._totals(), 1)]
         width = count + len(slacks)
-        found = LinearSystem(constraints, width, range(count, width)).solution()
-        if found is None:
+        found = LinearSystem(dual, width, () if settled else range(count, width)).solution()
+        if found is None or any(slack < 0 for slack in found[count:]):
             raise _unconfirmed()
         return found[:count]
+
+    @cached_property
+    def _eliminated(self) -> _Eliminated:
+        return _by_elimination(self.constraints, self.width)
+
+    @property
+    def _is_settled_by_elimination(self) -> bool:
+        """Whether z3 is not needed: no sign matters, or the equations leave no choice."""
+        count = len(self.constraints)
+        worth_trying = count >= self.width and count * self.width <= _MOST_ELIMINATED
+        return not self.nonnegative or (worth_trying and self._eliminated.forced)
+
+    def _negative(self) -> list[int]:
+        values = self._eliminated.values
+        return [j for j in self.nonnegative if values is not None and values[j] < 0]
 
     def other_solution(self, known: Vector) -> Vector | None:
         """A solution that differs from the known one. None is a proof that there is no other.
@@ -194,16 +219,15 @@ def _matrix(constraints: Sequence[Constraint], variables: Sequence[int], totals:
     return fmpz_mat(len(constraints), len(variables) + totals, entries)
 
 
-def _by_elimination(constraints: Sequence[Constraint], width: int) -> Vector | None:
-    """A solution of equations in variables of any sign."""
+def _by_elimination(constraints: Sequence[Constraint], width: int) -> _Eliminated:
     echelon, den, rank = _matrix(constraints, range(width), totals=True).rref()
     values, pivot = [Fraction(0)] * width, 0
     for i in range(rank):
         pivot = next(j for j in range(pivot, width + 1) if echelon[i, j])
         if pivot == width:
-            return None
+            return _Eliminated(None, True)
         values[pivot] = Fraction(int(echelon[i, width]), int(den))
-    return values
+    return _Eliminated(values, rank == width)
 
 
 def _kernel_vector(

@@ -11,10 +11,12 @@ def stochastic(rng, size):
     return [[Fraction(n, sum(row)) for n in row] for row in rows]
 
 
-def experiments(size):
-    """A random matrix, and a random garbling of it."""
+def experiments(size, singular=False):
+    """A random matrix, and a random garbling of it. Only an invertible one forces that garbling."""
     rng = random.Random(0)
     first, garble = stochastic(rng, size), stochastic(rng, size)
+    if singular:
+        first[-1] = [(x + y) / 2 for x, y in zip(first[0], first[1], strict=True)]
     columns = list(zip(*garble, strict=True))
     return first, [[sum(map(Fraction.__mul__, row, c)) for c in columns] for row in first]
 
@@ -64,5 +66,14 @@ ROWS = [
         "SciPy linprog",
         1 / 30,
         (10, 15),
+    ),
+    Row(
+        "many-garblings",
+        "Find two garblings of a singular matrix",
+        lambda size: solved(*experiments(size, singular=True)),
+        lambda size: by_linprog(*experiments(size, singular=True)),
+        "SciPy linprog",
+        1 / 30,
+        (10,),
     ),
 ]

@@ -201,4 +201,4 @@ def test_other_refusals():
 def test_the_solver_is_not_trusted(monkeypatch, value):
     monkeypatch.setattr(linear_programs, "_by_z3", lambda width, *_: value and [value] * width)
     with pytest.raises(UndecidableError, match="exact arithmetic"):
-        Equation(u @ sharp, blurred).solve(u)
+        Equation(discard @ u, discard).solve(u)
