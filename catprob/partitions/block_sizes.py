@@ -2,24 +2,38 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import attrs
+from flint import fmpz
 
 from catprob import Fin, Multiset
 from catprob.extend import Size, Space, as_size
 
 
+@lru_cache(maxsize=256)
+def _block_sizes(balls: int) -> Space:
+    """The colours of the partitions of so many balls. They share one space, so as to be quick."""
+    return Fin(range(1, balls + 1))
+
+
 def partition(blocks: Iterable[int]) -> Multiset:
     """The partition with blocks of these sizes. Empty blocks are left out."""
     sizes = [size for size in blocks if size]
-    return Multiset(sizes, over=Fin(range(1, sum(sizes) + 1)))
+    return Multiset(sizes, over=_block_sizes(sum(sizes)))
 
 
 def blocks_of(value: Multiset) -> list[int]:
     """The sizes of a partition's blocks, from small to large."""
-    return sorted(size for size, times in value.items() for _ in range(times))
+    sizes: list[int] = []
+    for size, times in value.items():
+        sizes += [size] * times
+    sizes.sort()
+    return sizes
 
 
 def _optional_size(balls: object) -> int | Size | None:
@@ -47,9 +61,7 @@ class Partitions(Space):
         return int(self.balls or 0)
 
     def count(self) -> int:
-        import sympy
-
-        return int(sympy.functions.combinatorial.numbers.partition(self._number()))
+        return int(fmpz(self._number()).partitions_p())
 
     def elements(self) -> Iterator[Multiset]:
         """By their largest block, then by their next largest, and so on."""
@@ -62,16 +74,28 @@ class Partitions(Space):
             stack += [([*blocks, size], left - size) for size in range(largest, 0, -1)]
 
     def read(self, value: Any) -> Multiset:
-        if not isinstance(value, Multiset) or not all(type(b) is int and b > 0 for b in value):
-            raise self.outside(value, "give a multiset of block sizes, as in Multiset([1, 1, 2])")
-        blocks = blocks_of(value)
-        if self.balls is not None and sum(blocks) != self.balls:
-            raise self.outside(value, f"its blocks add up to {sum(blocks)}, not to {self.balls}")
-        return partition(blocks)
+        balls = self._balls_in(value)
+        if self.balls is not None and balls != self.balls:
+            raise self.outside(value, f"its blocks add up to {balls}, not to {self.balls}")
+        return value if value.space is _block_sizes(balls) else partition(blocks_of(value))
+
+    def _balls_in(self, value: object) -> int:
+        advice = "give a multiset of block sizes, as in Multiset([1, 1, 2])"
+        if not isinstance(value, Multiset):
+            raise self.outside(value, advice)
+        balls = 0
+        for size, times in value.items():
+            if type(size) is not int or size < 1:
+                raise self.outside(value, advice)
+            balls += size * times
+        return balls
+
+    def sized_for(self, value: Any) -> Space:
+        return Partitions(self._balls_in(value)) if self.balls is None and value in self else self
 
     def sort_key(self, element: Multiset) -> Any:
-        blocks = blocks_of(element)
-        return sum(blocks), blocks[::-1]
+        counts = sorted(element.items(), reverse=True)
+        return sum(itertools.starmap(operator.mul, counts)), counts
 
     def to_latex(self) -> str:
         return r"\mathcal{P}" if self.balls is None else rf"\mathcal{{P}}({self.balls})"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from catprob import DD, Equation, M, Multiset, idn, point
+from catprob import DD, Dist, Equation, M, Multiset, idn, point
 from catprob.catalog import Condition, Domain, Statement
 from catprob.partitions.block_sizes import Partitions
 from catprob.partitions.hoppe import PDA, PDD, ewens, mc
@@ -16,11 +16,21 @@ def _t() -> Any:
     return sympy.Symbol("t")
 
 
-def _grown(K: int) -> Equation:
+def _d() -> Any:
+    import sympy
+
+    return sympy.Symbol("d")
+
+
+def _grown(K: int, discount: Any) -> Equation:
     urn = point(Multiset(), over=Partitions(0))
     for _ in range(K):
-        urn = PDA(_t()) @ urn
-    return Equation(urn, ewens(K, _t()))
+        urn = PDA(_t(), discount=discount) @ urn
+    return Equation(urn, ewens(K, _t(), discount=discount))
+
+
+def _pitman(balls: int) -> Dist:
+    return ewens(balls, _t(), discount=_d())
 
 
 STATEMENTS = (
@@ -51,7 +61,7 @@ STATEMENTS = (
         "partitions.hoppe",
         "partitions",
         "K steps of PDA(t) from the empty partition give ewens(K, t)",
-        _grown,
+        lambda K: _grown(K, 0),
         prove=False,
     ),
     Statement(
@@ -60,6 +70,34 @@ STATEMENTS = (
         "PDD.dagger(ewens(K+1, t)) = PDA(t)",
         lambda K: Equation(PDD.dagger(ewens(K + 1, _t())), PDA(_t())),
         prove=False,
+    ),
+    Statement(
+        "partitions.pitman-cone",
+        "partitions",
+        "PDD @ ewens(K+1, t, discount=d) = ewens(K, t, discount=d)",
+        lambda K: Equation(PDD @ _pitman(K + 1), _pitman(K)),
+        prove=False,
+    ),
+    Statement(
+        "partitions.pitman",
+        "partitions",
+        "K steps of PDA(t, discount=d) from the empty partition give ewens(K, t, discount=d)",
+        lambda K: _grown(K, _d()),
+        prove=False,
+    ),
+    Statement(
+        "partitions.pitman-dagger",
+        "partitions",
+        "PDD.dagger(ewens(K+1, t, discount=d)) = PDA(t, discount=d)",
+        lambda K: Equation(PDD.dagger(_pitman(K + 1)), PDA(_t(), discount=_d())),
+        prove=False,
+    ),
+    Statement(
+        "partitions.not-undiscounted",
+        "partitions",
+        "PDA(t) @ ewens(2, t, discount=d) = ewens(3, t, discount=d)",
+        lambda: Equation(PDA(_t()) @ _pitman(2), _pitman(3)),
+        holds=False,
     ),
     Statement(
         "partitions.not-inverse",

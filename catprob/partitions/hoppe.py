@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import operator
+from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from catprob import Channel, Dist, DomainError, M, Multiset, WeightError
@@ -18,31 +21,49 @@ def _multiplicities(urn: Multiset) -> Multiset:
     return partition(count for _, count in urn.items())
 
 
-def _resized(value: Multiset, size: int, gain: int) -> Multiset:
+def _resized(blocks: list[int], size: int, gain: int) -> Multiset:
     """The partition in which one block of the given size has gained so many balls."""
-    blocks = blocks_of(value)
-    blocks.remove(size)
-    return partition([*blocks, size + gain])
+    changed = blocks.copy()
+    changed[blocks.index(size)] += gain
+    return partition(changed)
 
 
 def _delete(value: Multiset) -> dict[Multiset, Fraction]:
-    if not (balls := sum(blocks_of(value))):
-        raise DomainError("PDD is undefined on the partition of 0: give at least one ball")
-    return {_resized(value, size, -1): Fraction(size * n, balls) for size, n in value.items()}
-
-
-def _add(t: Any, value: Multiset) -> dict[Multiset, Any]:
     blocks = blocks_of(value)
+    if not (balls := sum(blocks)):
+        raise DomainError("PDD is undefined on the partition of 0: give at least one ball")
+    return {_resized(blocks, size, -1): Fraction(size * n, balls) for size, n in value.items()}
+
+
+def _add(t: Any, value: Multiset, discount: Any = 0) -> dict[Multiset, Any]:
+    if not (blocks := blocks_of(value)):
+        return {partition([1]): 1}
     whole = t + sum(blocks)
-    joined = {_resized(value, size, 1): size * n / whole for size, n in value.items()}
-    return {partition([*blocks, 1]): t / whole, **joined}
+    joined = {_resized(blocks, size, 1): (size - discount) * n / whole for size, n in value.items()}
+    return {partition([*blocks, 1]): (t + discount * len(blocks)) / whole, **joined}
 
 
-def _parameter(t: object) -> Any:
-    number = as_number(t)
-    if number <= 0 if isinstance(number, Fraction) else number.is_nonpositive:
-        raise WeightError(f"the Ewens parameter is {number}: give a number above 0, or a symbol")
-    return number
+def _is_negative(number: Any, or_zero: bool = False) -> bool:
+    """Whether the sign is known to be so. A symbol with no assumptions is taken on trust."""
+    if isinstance(number, Fraction):
+        return number <= 0 if or_zero else number < 0
+    return bool(number.is_nonpositive if or_zero else number.is_negative)
+
+
+def _parameters(t: object, discount: object) -> tuple[Any, Any]:
+    strength, cut = as_number(t), as_number(discount)
+    if _is_negative(cut) or _is_negative(1 - cut, or_zero=True):
+        raise WeightError(f"the discount is {cut}: give 0 or more and less than 1, or a symbol")
+    if _is_negative(strength + cut, or_zero=True):
+        raise WeightError(
+            f"the Ewens parameter is {strength}: give a number above {-cut}, or a symbol"
+        )
+    return strength, cut
+
+
+def _products(factors: Iterable[Any]) -> list[Any]:
+    """The product of no factor, of the first one, of the first two, and so on."""
+    return list(itertools.accumulate(factors, operator.mul, initial=Fraction(1)))
 
 
 mc = box(_multiplicities, M[K](X), Partitions(K), None, "mc", latex=r"\mathit{mc}")
@@ -62,36 +83,51 @@ PDD.__doc__ = """`Partitions(K + 1) -> Partitions(K)`: remove one ball, chosen u
 """
 
 
-def PDA(t: object) -> Channel:
+def PDA(t: object, *, discount: object = 0) -> Channel:
     """`Partitions(K) -> Partitions(K + 1)`: add one ball as in Hoppe's urn.
 
     The ball starts a new block with probability t / (t + K), and else joins the block of a ball
-    that is chosen uniformly.
+    that is chosen uniformly. With Pitman's `discount` d, each block gives up d / (t + K) of its
+    probability to the new one.
 
     >>> from catprob.partitions import PDA
     >>> print(PDA(1)(Multiset([1, 1])))
     1/3|3|1>> + 2/3|1|1> + 1|2>>
+    >>> print(PDA(1, discount="1/2")(Multiset([1, 1])))
+    2/3|3|1>> + 1/3|1|1> + 1|2>>
     """
     import sympy
 
-    t = _parameter(t)
-    name, latex = f"PDA({t})", rf"\mathit{{PDA}}({sympy.latex(sympy.sympify(t))})"
-    return box(partial(_add, t), Partitions(K), Partitions(K + 1), name=name, latex=latex)
+    t, d = _parameters(t, discount)
+    name = f"PDA({t})" if d == 0 else f"PDA({t}, discount={d})"
+    shown = ", ".join(sympy.latex(sympy.sympify(x)) for x in ([t] if d == 0 else [t, d]))
+    add, latex = partial(_add, t, discount=d), rf"\mathit{{PDA}}({shown})"
+    return box(add, Partitions(K), Partitions(K + 1), name=name, latex=latex)
 
 
-def ewens(balls: int, t: object) -> Dist:
-    """The Ewens state on `Partitions(balls)`, by its closed formula. `t` may be a symbol.
+def ewens(balls: int, t: object, *, discount: object = 0) -> Dist:
+    """The Ewens state on `Partitions(balls)`, or with a `discount` the Ewens-Pitman state.
+
+    It is computed by its closed formula. `t` and `discount` may be symbols.
 
     >>> from catprob.partitions import ewens
     >>> print(ewens(3, 1))
     1/6|3|1>> + 1/2|1|1> + 1|2>> + 1/3|1|3>>
+    >>> print(ewens(2, 0, discount="1/3"))
+    1/3|2|1>> + 2/3|1|2>>
     """
-    space, t = Partitions(balls), _parameter(t)
+    space, (t, d) = Partitions(balls), _parameters(t, discount)
     partitions = list(space)
-    scale = math.factorial(balls) / math.prod((t + i for i in range(balls)), start=Fraction(1))
+    later = range(1, balls)  # the first ball starts the first block for certain
+    scale = math.factorial(balls) / _products(t + i for i in later)[-1]
+    of_starting = [1, *(scale * product for product in _products(t + i * d for i in later))]
+    of_growing = _products((i - d) / (i + 1) for i in later)
+
+    @cache
+    def of_blocks(size: int, count: int) -> Any:
+        return of_growing[size - 1] ** count / math.factorial(count)
 
     def weight(value: Multiset) -> Any:
-        symmetries = math.prod(size**n * math.factorial(n) for size, n in value.items())
-        return scale * t**value.size / symmetries
+        return math.prod(itertools.starmap(of_blocks, value.items()), start=of_starting[value.size])
 
     return Dist({value: weight(value) for value in partitions}, over=space)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from operator import add, sub
 from typing import Any, final
@@ -18,6 +19,7 @@ from catprob.algebra.variables import blocks_of, map_weights
 from catprob.errors import DomainError, SpaceError
 from catprob.kets.printer import Names, brief, code, ket_text
 from catprob.values.display import KetSum
+from catprob.values.fin import Fin
 from catprob.values.homes import infer, union
 from catprob.values.labels import as_one_entry
 from catprob.values.reading import is_literal, over_clause, read_entries, text_literal
@@ -37,6 +39,31 @@ def multichoose(n: int, k: int) -> int:
 
 _FEW_COLOURS = 16
 """Up to here, searching the colours is quicker than making a dict of them."""
+
+
+_PLAIN_LABELS = frozenset({int, str})
+
+
+def _plain_tally(balls: Any) -> Mapping[Any, int] | None:
+    """The count of each colour, if the balls are ints or strings in a list or a dict of counts.
+
+    That is how a function on urns makes its results, and it needs none of the general reading.
+    """
+    kind = type(balls)
+    if kind not in (dict, Counter, list, tuple) or not _PLAIN_LABELS.issuperset(map(type, balls)):
+        return None
+    if kind is list or kind is tuple:
+        tally = dict.fromkeys(balls, 0)
+        for ball in balls:
+            tally[ball] += 1
+        return tally
+    counts = balls.values()
+    return balls if set(map(type, counts)) == {int} and min(counts) >= 0 else None
+
+
+def _in_order(colours: Iterable[Any], space: Fin) -> tuple[Any, ...]:
+    """These colours as the space spells and orders them."""
+    return tuple(sorted(map(space.read, colours), key=space.sort_key))
 
 
 class _Summed(KetSum):
@@ -72,12 +99,18 @@ class Multiset(_Summed):
     def __init__(
         self, balls: Mapping[Any, Any] | Iterable[Any] | str = (), over: Space | None = None
     ) -> None:
-        with taking(balls):
-            space, pairs = read_entries(balls, over, "Multiset")
-            made = Multiset.from_pairs(space, [(key, to_count(count, key)) for key, count in pairs])
+        if (over is None or type(over) is Fin) and (tally := _plain_tally(balls)):
+            space: Space = over or Fin(tally)
+            labels = tuple(tally) if over is None else _in_order(tally, over)
+            counts = tuple(map(tally.__getitem__, labels))
+        else:
+            with taking(balls):
+                space, pairs = read_entries(balls, over, "Multiset")
+                made = Multiset.from_pairs(space, [(x, to_count(n, x)) for x, n in pairs])
+            labels, counts = tuple(made.labels), made.counts
         _set_space(self, space)
-        _set_labels(self, made.labels)
-        _set_counts(self, made.counts)
+        _set_labels(self, labels)
+        _set_counts(self, counts)
         _set_hash(self, None)
 
     @staticmethod
