@@ -6,10 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from catprob._lazy import cached_property
-from catprob.channels.function_box import CustomBox
 from catprob.errors import SpaceError, ZeroEvidenceError
 from catprob.kets.printer import brief, shorten
-from catprob.monads.probability import semantics_of
+from catprob.monads.probability import Probability, semantics_of
 from catprob.syntax.arguments import places
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import generic_error, paired, projection, refine, sequence, structural
@@ -104,7 +103,7 @@ class Normalised(Conditional):
 
     def typed(self, dom: Space, cod: Space) -> Box:
         """A user's semantics gets its own box back, since it may need to read that box's data."""
-        return self.meaning if isinstance(self.meaning, CustomBox) else self
+        return self if isinstance(self.monad, Probability) else self.meaning
 
     def run(self, args: Args, cod: Space) -> Any:
         try:

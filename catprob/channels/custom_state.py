@@ -9,12 +9,14 @@ from catprob._lazy import cached_property
 from catprob.channels.channel import Channel, as_channel, of_term, wrapped
 from catprob.channels.function_box import CustomBox
 from catprob.channels.operators import OwnState, after_state, tensor, value_of
+from catprob.kets.printer import brief
+from catprob.monads.foreign_values import SymbolSearch, refusal
 from catprob.monads.semantics import Semantics
 from catprob.syntax.inference import leaf
 from catprob.syntax.terms import Term
 from catprob.values.operands import refuse_operands
 from catprob.values.space import I, Space
-from catprob.values.substitution import assignment
+from catprob.values.substitution import Assignment, assignment
 
 
 class _Constant(CustomBox):
@@ -24,6 +26,9 @@ class _Constant(CustomBox):
 
     def apply(self, *inputs: Any) -> Any:
         return self.state
+
+    def with_values(self, values: Assignment) -> _Constant:
+        return _Constant(self.state.monad.substitute(self.state, values))
 
 
 class CustomState(OwnState):
@@ -56,7 +61,13 @@ class CustomState(OwnState):
 
     def subs(self, /, *values: Any, **named: Any) -> Any:
         """The state with values for its symbols, which are given as to `Dist.subs`."""
-        return self.monad.substitute(self, assignment(values, named))
+        given = assignment(values, named)
+        if type(self.monad).substitute is not Semantics.substitute:
+            return self.monad.substitute(self, given)
+        search = SymbolSearch(self, given)  # the default `substitute` would call this method again
+        if search.found or not search.complete:
+            raise refusal(brief(self), f"define the method substitute of {self.monad!r}")
+        return self
 
     def __call__(self) -> Any:
         """Inside a diagram, `state()` is a draw from the state."""

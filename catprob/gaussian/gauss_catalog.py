@@ -9,8 +9,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+import sympy
+
 from catprob import Channel, Equation, copy, diagram, discard, idn, pair, swap
 from catprob.catalog import Statement
+from catprob.gaussian.conditions import equate
 from catprob.gaussian.constructors import linear, normal
 from catprob.gaussian.gauss import R
 
@@ -62,6 +65,17 @@ def _equal_normals() -> Equation:
     return Equation(joint.disintegrate(given=0)(0), copy @ normal(0, "1/2"))
 
 
+def _conjugate() -> Equation:
+    m, (a, b) = sympy.Symbol("m"), sympy.symbols("a b", positive=True)
+    posterior = linear([[a / (a + b)]], offset=b * m / (a + b), noise=a * b / (a + b))
+    return Equation(linear([[1]], noise=b).dagger(normal(m, a)), posterior)
+
+
+def _substitution() -> Equation:
+    keep_first, keep_second = (pair(equate, linear([row])) for row in ([1, 0], [0, 1]))
+    return Equation(SENSOR @ keep_first, SENSOR @ keep_second)
+
+
 STATEMENTS = (
     Statement("gauss.comonoid", "Markov laws", "copy and discard form a comonoid", _comonoid),
     Statement(
@@ -111,5 +125,30 @@ STATEMENTS = (
         "conditioning",
         "two standard normals, given that they are equal, have variance 1/2",
         _equal_normals,
+    ),
+    Statement(
+        "gauss.conjugate",
+        "conditioning",
+        "the posterior of normal(m, a) after one reading with noise b, for all m, a and b",
+        _conjugate,
+    ),
+    Statement(
+        "gauss.substitution",
+        "exact conditions",
+        "after equate(x, y), either of x and y may stand for the other",
+        _substitution,
+    ),
+    Statement(
+        "gauss.tautology",
+        "exact conditions",
+        "equate @ copy = discard",
+        lambda: Equation(equate @ copy, discard),
+    ),
+    Statement(
+        "gauss.not-discarding",
+        "exact conditions",
+        "equate = discard",
+        lambda: Equation(equate, discard.on(R * R)),
+        holds=False,
     ),
 )

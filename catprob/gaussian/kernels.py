@@ -1,102 +1,119 @@
-"""The linear algebra of Gaussian kernels. Nothing here knows of diagrams."""
+"""The numbers of an affine map with Gaussian noise, which is called a kernel."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
-import sympy
 
-from catprob import ZeroEvidenceError
+from catprob import DomainError
+from catprob.extend import substituted
+from catprob.gaussian.covariances import require_semidefinite, require_variances, shown
+from catprob.gaussian.matrices import ZERO, Entry, Row, Rows, entry, published
 
-Matrix: TypeAlias = Any
-"""A SymPy matrix of rationals."""
+SparseRows: TypeAlias = Sequence[Mapping[int, Entry]]
+"""For each row, the entries that are not zero, by column."""
+
+_BATCH = 8
+"""So many outputs are enough to pay for the calls to FLINT that take them together."""
 
 
-def _homogeneous(mean: Matrix) -> Matrix:
-    """The affine map that also gives the constant 1, so that affine maps compose by products."""
-    return mean.col_join(sympy.eye(mean.cols)[-1, :])
+def sparse(rows: Rows) -> SparseRows:
+    return tuple({j: x for j, x in enumerate(row) if x} for row in rows)
 
 
-@attrs.frozen
+def _frozen(rows: Rows) -> Rows:
+    return tuple(map(tuple, rows))
+
+
+@attrs.frozen(slots=False, eq=False)
 class Kernel:
-    """The map from x to the Gaussian with the mean `mean * (x, 1)` and the given covariance.
+    """The map from x to the Gaussian with the mean `mean * (x, 1)` and the covariance `noise`.
 
-    It is defined where `support * (x, 1)` is zero. Only conditionals have rows in `support`.
+    A state is a kernel with no input. Only conditioning gives rows in `support`: the kernel is
+    defined where `support * (x, 1)` is zero. `divisors` are the formulas that it was divided by.
     """
 
-    mean: Matrix
-    covariance: Matrix
-    support: Matrix
+    inputs: int
+    mean: Rows = attrs.field(converter=_frozen)
+    noise: SparseRows
+    support: Rows = attrs.field(converter=_frozen, default=())
+    divisors: Row = ()
 
-    @staticmethod
-    def total(mean: Matrix, covariance: Matrix | None = None) -> Kernel:
-        """A kernel that is defined everywhere. It is deterministic by default."""
-        noise = sympy.zeros(mean.rows) if covariance is None else covariance
-        return Kernel(mean, noise, sympy.zeros(0, mean.cols))
+    @property
+    def outputs(self) -> int:
+        return len(self.mean)
 
-    def outputs(self, rows: Sequence[int]) -> Kernel:
-        """The kernel with only these outputs, which may repeat."""
-        mean = self.mean.extract(list(rows), list(range(self.mean.cols)))
-        return Kernel(mean, self.covariance.extract(list(rows), list(rows)), self.support)
+    @property
+    def offset(self) -> Row:
+        return [row[-1] for row in self.mean]
 
-    def extended(self, box: Kernel, rows: Sequence[int], name: str) -> Kernel:
-        """The kernel that also gives what `box` makes of the outputs at `rows`."""
-        read = self.outputs(rows)
-        if not (box.support[:, :-1] * read.covariance).is_zero_matrix:
-            raise outside_support(name, "a random input that leaves it")
-        slope = box.mean[:, :-1]
-        cross = slope * self.covariance.extract(list(rows), list(range(self.mean.rows)))
-        own = slope * read.covariance * slope.T + box.covariance
-        inputs = _homogeneous(read.mean)
-        demands = box.support * inputs
-        if demands[:, :-1].is_zero_matrix and not demands.is_zero_matrix:
-            raise outside_support(name, f"the input {tuple(read.mean[:, -1])}")
-        return Kernel(
-            self.mean.col_join(box.mean * inputs),
-            self.covariance.row_join(cross.T).col_join(cross.row_join(own)),
-            self.support if demands.is_zero_matrix else self.support.col_join(demands),
-        )
+    @property
+    def is_nowhere_defined(self) -> bool:
+        """Whether one row of the support rules out every input."""
+        return any(not any(row[:-1]) for row in self.support)
 
-    def conditional(self, given: int) -> Kernel:
-        """From `a -> (x, y)`, where x is the first `given` outputs, the kernel `(x, a) -> y`."""
-        seen, cross = self.covariance[:given, :given], self.covariance[given:, :given]
-        inverse = _generalised_inverse(seen)
-        gain = cross * inverse
-        surprise = sympy.eye(given).row_join(-self.mean[:given, :])  # x minus its mean
-        expected = sympy.zeros(cross.rows, given).row_join(self.mean[given:, :])
-        # An observation can happen only if its surprise lies in the range of its covariance.
-        impossible = (sympy.eye(given) - seen * inverse) * surprise
-        inherited = sympy.zeros(self.support.rows, given).row_join(self.support)
-        return Kernel(
-            expected + gain * surprise,
-            self.covariance[given:, given:] - gain * cross.T,
-            inherited.col_join(impossible),
-        )
+    @property
+    def has_independent_noise(self) -> bool:
+        return all(row.keys() <= {i} for i, row in enumerate(self.noise))
 
+    def covariance(self, outputs: Sequence[int] | None = None) -> Rows:
+        """The covariance of the listed outputs, or of all, with its zeros written out."""
+        places = range(self.outputs) if outputs is None else outputs
+        return [[self.noise[i].get(j, ZERO) for j in places] for i in places]
 
-def outside_support(name: str, what: str) -> ZeroEvidenceError:
-    return ZeroEvidenceError(
-        f"{name} is defined only on the support of what it conditions on, and not at {what}. "
-        "Observe a value that can happen, add some noise, or check with almost_surely="
-    )
+    def variances(self) -> Row:
+        return [row.get(i, ZERO) for i, row in enumerate(self.noise)]
 
+    def batches(self) -> Iterator[range]:
+        """The outputs in groups that are independent given the input, and small if possible."""
+        size = max(_BATCH, self.inputs if self.has_independent_noise else self.outputs)
+        return (range(i, min(i + size, self.outputs)) for i in range(0, self.outputs, size))
 
-def _generalised_inverse(covariance: Matrix) -> Matrix:
-    """A matrix G with `C G C = C`: the inverse on a largest set of independent coordinates."""
-    pivots = list(covariance.rref()[1])
-    selection = sympy.eye(covariance.rows).extract(pivots, list(range(covariance.rows)))
-    return selection.T * covariance.extract(pivots, pivots).inv() * selection
+    def agrees_with(self, other: Kernel) -> bool:
+        """Whether two kernels with no input are the same state, or are both undefined."""
+        if self.support or other.support:
+            return bool(self.support and other.support)
+        return self.mean == other.mean and list(self.noise) == list(other.noise)
 
+    def _fields(self, change: Callable[[Any], Any]) -> dict[str, Any]:
+        changed = ({j: change(x) for j, x in row.items()} for row in self.noise)
+        return {
+            "inputs": self.inputs,
+            "mean": _frozen([list(map(change, row)) for row in self.mean]),
+            "noise": tuple({j: x for j, x in row.items() if x} for row in changed),
+            "support": _frozen([list(map(change, row)) for row in self.support]),
+            "divisors": tuple(map(change, self.divisors)),
+        }
 
-def is_covariance(matrix: Matrix) -> bool:
-    """Whether the matrix is symmetric and positive semidefinite, by symmetric elimination."""
-    if matrix != matrix.T:
-        return False
-    while matrix.rows:
-        pivot, column = matrix[0, 0], matrix[1:, 0]
-        if pivot < 0 or (pivot == 0 and not column.is_zero_matrix):
-            return False
-        matrix = matrix[1:, 1:] - (column * column.T / (pivot or 1))
-    return True
+    def substituted(self, values: Any) -> Kernel:
+        """The kernel with values for its symbols, which must leave its noise a covariance."""
+
+        def change(number: Entry) -> Entry:
+            return entry(substituted(number, values))
+
+        for divisor in self.divisors:
+            if not change(divisor):
+                raise DomainError(
+                    f"a denominator is zero at these values, since conditioning divided by "
+                    f"{shown(divisor)}: choose other values, or substitute before you condition"
+                )
+        made, what = Kernel(**self._fields(change)), "the substituted variance"
+        if made.has_independent_noise:
+            require_variances(made.variances(), what)
+        else:
+            require_semidefinite(made.covariance(), what)
+        return made
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._fields(published)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "covariance" in state:  # release 0.2 stored three SymPy matrices
+            mean, noise, support = (state[name] for name in ("mean", "covariance", "support"))
+            rows = [row for row in support.tolist() if any(row)]
+            stored = Kernel(mean.cols - 1, mean.tolist(), sparse(noise.tolist()), rows)
+        else:
+            stored = Kernel(**state)
+        vars(self).update(stored._fields(entry))

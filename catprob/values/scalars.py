@@ -6,7 +6,9 @@ SymPy expressions are slow to keep in lowest terms, and `== 0` on them compares 
 
 from __future__ import annotations
 
-from catprob.algebra.ratio import Ratio, Weight, inverse
+from flint import fmpq
+
+from catprob.algebra.ratio import Ratio, Weight, from_fmpq, inverse
 from catprob.algebra.symbols import is_opaque, is_zero, tidy
 from catprob.errors import WeightError
 from catprob.values.substitution import Assignment, substitute_symbols
@@ -18,6 +20,7 @@ class Scalar:
 
     It is false only if it is zero for all values of its symbols, and `==` goes by that. Where exact
     algebra cannot tell, they raise `UndecidableError`. A verdict lists what was divided by.
+    It takes any number that `as_number` takes, and FLINT's `fmpq`.
 
     >>> import sympy
     >>> from catprob.extend import Scalar
@@ -86,7 +89,9 @@ class Scalar:
 
 
 def _weight_of(value: object) -> Weight:
-    return value._weight if isinstance(value, Scalar) else to_weight(value)
+    if isinstance(value, Scalar):
+        return value._weight
+    return from_fmpq(value) if isinstance(value, fmpq) else to_weight(value)
 
 
 def assume_nonzero(number: object) -> None:
