@@ -7,10 +7,20 @@ import pickle
 
 import attrs
 import pytest
+import sympy
 from helpers import NOISY, ROOT, B, X, urn
 
 from catprob import *
-from catprob.extend import CustomBox, Semantics, any_size, any_space, box, channel_of, family
+from catprob.extend import (
+    CustomBox,
+    CustomState,
+    Semantics,
+    any_size,
+    any_space,
+    box,
+    channel_of,
+    family,
+)
 
 L, C = any_size("L"), any_space("C")
 
@@ -52,6 +62,45 @@ def test_a_space_has_its_own_elements_order_and_identity(kind):
     assert kind(sizes("K")).subs(K=2) == kind(2)
     with pytest.raises(SpaceError):
         idn.on(kind(2)) @ idn.on(kind(3))
+
+
+def test_a_called_box_knows_the_size_of_its_result():
+    class Words(Space):
+        def __init__(self, length):
+            self.length = length
+
+        def read(self, value):
+            if self.length not in (None, len(value)):
+                raise self.outside(value, "give a word of that length")
+            return value
+
+        def sized_for(self, value):
+            return Words(len(value)) if self.length is None else self
+
+    longer = box(lambda word: {word + "a": 1}, Words(L), Words(L + 1))
+    assert [(longer @ longer)(word).space for word in ("b", "bb")] == [Words(3), Words(4)]
+    assert box(lambda u: {2 * u: 1}, M[L](B), M[2 * L](B))(Multiset([0, 1])).space == M[4](B)
+
+
+def test_subs_on_a_state_refuses_what_its_semantics_cannot_reach():
+    class Opaque(Semantics):
+        def run_wiring(self, wiring, args):
+            return wiring.nodes[0].run(())
+
+    @attrs.frozen(slots=False)
+    class Held(CustomState):
+        number: object
+        space, monad = B, Opaque()
+
+    for holder in (Held(sympy.Symbol("p")), Channel.from_state(Held(sympy.Symbol("p")))):
+        with pytest.raises(UndecidableError, match="substitute"):
+            holder.subs(p=1)
+
+
+def test_pearl_updates_a_state_of_a_theory_that_can_observe():
+    from catprob.counts import poisson, thin
+
+    assert pearl(poisson(10), thin("1/5"), {1}) == thin("1/5").dagger(poisson(10))(1)
 
 
 def test_two_kinds_of_space_with_one_name_stay_apart():

@@ -8,8 +8,9 @@ from typing import Any
 from catprob.algebra.ledger import recording, replay
 from catprob.algebra.probing import watching
 from catprob.algebra.signs import nonnegative
-from catprob.channels.channel import Channel, of_term
-from catprob.channels.operators import OwnState
+from catprob.channels.channel import Channel, as_channel, of_term
+from catprob.channels.custom_state import CustomState
+from catprob.channels.structure import idn, pair
 from catprob.errors import SpaceError, ZeroEvidenceError
 from catprob.evaluation.conditioning import normalised, vanishes
 from catprob.kets.printer import brief, shorten
@@ -17,6 +18,8 @@ from catprob.measures.densities import mass
 from catprob.measures.measure import Measure
 from catprob.measures.normal_form import close
 from catprob.monads.probability import D, probability_monad
+from catprob.monads.subdistribution import Subdistribution
+from catprob.reasoning.observation import observe
 from catprob.reasoning.predicates import Predicate, weighted
 from catprob.syntax.arguments import fit_state, places
 from catprob.syntax.inference import projection
@@ -41,11 +44,11 @@ def update(state: State, predicate: object) -> State:
         return probability_monad(signed, continuous).value_of(state.space, table).resting_on(book)
 
 
-def as_state(prior: State | Channel) -> State:
+def as_state(prior: State | CustomState | Channel) -> State:
     """A state, or the state of a box with no input."""
     if isinstance(prior, Channel):
         prior = prior.at()
-    if isinstance(prior, OwnState):
+    if isinstance(prior, CustomState):
         raise SpaceError(
             f"{brief(prior)} has no table of weights for a predicate to act on: condition it with "
             "a dagger, as in c.dagger(prior)(y)"
@@ -53,13 +56,18 @@ def as_state(prior: State | Channel) -> State:
     return prior if isinstance(prior, State) else D.read_value(prior, None)
 
 
-def pearl(prior: State | Channel, channel: Channel, evidence: Predicate | Any) -> Any:
+def pearl(prior: State | CustomState | Channel, channel: Channel, evidence: Predicate | Any) -> Any:
     """Pearl's rule: update the prior with the evidence, pulled back along the channel.
 
     >>> c = Channel.from_matrix([[0.9, 0.1], [0.2, 0.8]], Fin(2), Fin(2))
     >>> print(pearl(uniform(Fin(2)), c, {0}))
     9/11|0> + 2/11|1>
     """
+    if isinstance(prior, Channel):
+        prior = prior.at()
+    if isinstance(prior, CustomState) and prior.monad.common_with(Subdistribution()):
+        tested = pair(idn.on(prior.space), observe(evidence) @ channel) @ as_channel(prior)
+        return tested.normalised().at()
     term, state = fit_state(channel.term, as_state(prior))
     return state.update(of_term(term).pull(evidence))
 
