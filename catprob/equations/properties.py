@@ -44,6 +44,7 @@ from catprob.reasoning.updates import as_state
 from catprob.syntax.arguments import places
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import projection
+from catprob.syntax.powers import base_of
 from catprob.syntax.terms import Term
 from catprob.urns.sequences import acc, arr
 from catprob.values.space import Power, Space
@@ -127,8 +128,10 @@ def is_exchangeable(subject: Side, on: On = None) -> Verdict:
     """
 
     def test(c: Channel) -> Verdict:
-        if isinstance(c.cod, Power) and len(c.cod.base.wires) == 1:
-            return Equation(arr[c.cod.exponent] @ acc[c.cod.exponent] @ c, c).check()
+        if len((base := base_of(c.cod)).wires) == 1 and base.known:
+            count = sum(wire.exponent if isinstance(wire, Power) else 1 for wire in c.cod.wires)
+            if c.cod == base**count:
+                return Equation(arr[count] @ acc[count] @ c, c).check()
         if any(isinstance(wire, Power) for wire in c.cod.wires):
             raise SymbolicError(
                 f"the number of wires in {c.cod!r} is symbolic, so they cannot be exchanged one by "
