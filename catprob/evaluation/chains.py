@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from catprob import _limits
@@ -26,6 +27,9 @@ from catprob.values.space import Space
 
 _LONG_STATE = 50
 """From so many outcomes, one state is pushed through a box as a whole, if the box can do that."""
+
+_LONG_RUN, _POWER_STATES = 16, 200
+"""More than so many steps of one box, on at most so many states, are taken as a power."""
 
 _DENSE_ENTRIES = 10**6
 """The size of the largest matrix, and of all matrices together that one call keeps."""
@@ -99,17 +103,33 @@ def _as_a_whole(state: Table, leaf: Leaf) -> Table | None:
     return Table(UnorderedKeys(sums), list(sums.values()), state.den)
 
 
+def _advanced(states: Sequence[Table], power: TablePower) -> list[Table]:
+    return [Table(UnorderedKeys(s.keys), s.nums, s.den, s.numeric) for s in power.advance(states)]
+
+
 def _step(states: Sequence[Table], leaf: Leaf) -> list[Table]:
     """The states pushed through one box."""
     if isinstance(power := leaf.typed_box, TablePower):
-        ends = power.advance(states)
-        return [Table(UnorderedKeys(s.keys), s.nums, s.den, s.numeric) for s in ends]
+        return _advanced(states, power)
     one_long_state = len(states) == 1 and len(states[0].nums) >= _LONG_STATE
     if one_long_state and (result := _as_a_whole(states[0], leaf)):
         return [result]
     if matrix := _matrix(leaf, states):
         return matrix.push(states)
     return pushed(states, _row_at(leaf), f"pushing a state through {leaf.box.name}")
+
+
+def _repeated(states: Sequence[Table], leaf: Leaf, count: int) -> Sequence[Table]:
+    """The states pushed through one box so many times. A long run on a small space is a power."""
+    space = leaf.cod
+    small = count > _LONG_RUN and space.finite and space.size <= _POWER_STATES
+    if small and leaf.dom.identical(space):
+        power = TablePower(partial(map, rows_of(leaf).table), space, count)
+        power.name = leaf.box.name
+        return _advanced(states, power)
+    for _ in range(count):
+        states = _step(states, leaf)
+    return states
 
 
 def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
@@ -121,8 +141,8 @@ def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
         states = _step([Table.of([(space.read(space.pack(x)), 1)]) for x in starts], first)
     else:
         states = list(map(rows_of(first).table, starts))
-    for leaf in others:
-        states = _step(states, leaf)
+    for leaf, run in itertools.groupby(others):
+        states = list(_repeated(states, leaf, sum(1 for _ in run)))
     if not wiring.nodes[-1].term.cod.unrestricted().identical(cod):
         pairs = (([(cod.read(y), n) for y, n in s.numerators()], s.den) for s in states)
         return [Table.of(terms, den, cod.sort_key) for terms, den in pairs]

@@ -81,6 +81,56 @@ def posteriors_by_pyagrum(size):
     return Side(work, lambda lists: _by_place([dict(enumerate(row)) for row in lists]))
 
 
+def long_network(count):
+    """Most nodes lead to no finding, so the numbers have long common divisors."""
+    nodes = networks.generated(count, 7, 2, 10, 0, 0.5)
+    net, (findings, _) = networks.as_channel(nodes), networks.question(nodes, 5)
+    given = net.disintegrate(given=findings)
+    return Side(lambda: given.marginals(*findings.values()), _by_place)
+
+
+def all_pairs(count):
+    """Each output reads two of the roots, so the marginals are small only one by one."""
+    from catprob import Channel, Fin, diagram, uniform
+
+    B = Fin(2)
+    gate = Channel.from_matrix([["3/4", "1/4"], [0, 1], [0, 1], [1, 0]], B * B, B)
+
+    @diagram
+    def model():
+        roots = [uniform(B)() for _ in range(count)]
+        return [gate(a, b) for a, b in itertools.combinations(roots, 2)]
+
+    return Side(lambda: _by_place(model.marginals()))
+
+
+def _wide_grid(size):
+    side, values = size
+    rng, nodes = random.Random(2), []
+    for i in range(side * side):
+        parents = (*([i - side] if i >= side else []), *([i - 1] if i % side else []))
+        nodes.append(networks.Node(values, parents, decimal(rng, values ** len(parents), values)))
+    return nodes
+
+
+def wide_grid(size):
+    net = networks.as_channel(nodes := _wide_grid(size))
+    return Side(lambda: dict(net.marginal(len(nodes) - 1)().items()))
+
+
+def wide_grid_by_elimination(size):
+    arrays = networks.as_arrays(nodes := _wide_grid(size))
+    return Side(lambda: networks.by_elimination(nodes, arrays, {}, len(nodes) - 1))
+
+
+def dense_joint(states):
+    from catprob import Channel, Fin, idn, pair, uniform
+
+    X = Fin(states)
+    c = Channel.from_matrix(_square(states, "decimals"), X, X)
+    return Side(lambda: (pair(idn, c @ c @ c @ c) @ uniform(X))[0, 0])
+
+
 def _step(states):
     up, down, stay = Fraction(1, 2), Fraction(1, 3), Fraction(1, 6)
     return lambda x: {(x + 1) % states: up, (x - 1) % states: down, x: stay}
@@ -256,6 +306,14 @@ ROWS = [
         posteriors_by_two_passes, "two passes", 1 / 4, (("pathfinder", 20), ("hepar2", 20))),
     Row("pathfinder-floats", "the same", posteriors, posteriors_by_pyagrum, "pyAgrum floats", None,
         (("pathfinder", 20),), exact=False),
+    Row("long-network", "all posteriors of a generated network (nodes)", long_network, None, "",
+        None, (400,)),
+    Row("all-pairs", "`marginals` of a gate on each pair of n roots", all_pairs, None, "", None,
+        (20,)),
+    Row("wide-grid", "marginal of an n by n grid (n, values)", wide_grid, wide_grid_by_elimination,
+        "elimination", None, ((5, 8),)),
+    Row("dense-joint", "the joint of both ends of four dense n by n matrices", dense_joint, None,
+        "", None, (120,)),
     Row("walk", "`s = c @ s` on a sparse walk, `tabulated` (states, steps)", walk, walk_by_hand,
         "integer rows", 1 / 6, ((1000, 450), (100, 45))),
     Row("dice", "a sum of dice with `@diagram`", dice, dice_by_icepool, "icepool", 1 / 3,
