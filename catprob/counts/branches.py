@@ -63,10 +63,14 @@ def at_each_value(branch: Branch, wires: Iterable[int]) -> list[Branch] | None:
     return parts
 
 
+def unbounded(space: Space) -> SpaceError:
+    return SpaceError(f"a count without a bound is not in {space!r}: use Nat for it")
+
+
 def as_labels(branch: Branch, wires: Iterable[int], space: Space) -> list[Branch]:
     """`at_each_value`, for wires that have to lie in a space other than `Nat`."""
     if (parts := at_each_value(branch, wires)) is None:
-        raise SpaceError(f"a count without a bound is not in {space!r}: use Nat for it")
+        raise unbounded(space)
     return parts
 
 

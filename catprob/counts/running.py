@@ -23,6 +23,7 @@ from catprob.counts.branches import (
     at_each_value,
     at_values,
     summed_over,
+    unbounded,
     wires_of,
 )
 from catprob.counts.forms import ONE, ZERO, ClosedForm, product, total, variable
@@ -73,6 +74,9 @@ class _Run:
 
     def kernel(self, node: Node, inputs: Sequence[Any]) -> Kernel:
         """The kernel of a branching box in its `ANY` inputs, from its values at 0 and at 1."""
+        for x, space in zip(inputs, node.box.dom.wires, strict=True):
+            if x is ANY and space != Nat:
+                raise unbounded(space)
         if not isinstance(node.box, Branching):
             raise not_branching(node.box.name)
         places = range(len(node.outs))
