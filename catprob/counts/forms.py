@@ -23,6 +23,9 @@ from catprob.extend import require_limit
 _SHORT_BITS, _FEW_TERMS = 10**7, 500
 """A whole power is multiplied out at once if the result is within these bounds."""
 
+_FEW_POWERS = 16
+"""A polynomial with so few terms need not multiply out the long powers of what is put into it."""
+
 
 class Growth(NamedTuple):
     """The part of a term that is not rational: `exp(exponent)`, times some powers."""
@@ -246,7 +249,10 @@ def _quotient_at(quotient: Quotient, images: Mapping[Variable, ClosedForm]) -> C
         return rational(quotient)
     plain = {v: q for v, form in used.items() if (q := form.rational()) is not None}
     if len(plain) == len(used) and all(image.den.is_one() for image in plain.values()):
-        return rational(quotient.composed(plain))
+        degrees = dict(zip(quotient.variables, quotient.degrees(), strict=True))
+        long = any(q and q.bits_of_power(degrees[v]) > _SHORT_BITS for v, q in plain.items())
+        if not long or len(quotient.num) > _FEW_POWERS:
+            return rational(quotient.composed(plain))
     if not quotient.den.is_one():
         return _quotient_at(quotient.numerator(), used) / _quotient_at(quotient.denominator(), used)
     name, image = used.popitem()  # Horner's rule, in one variable at a time

@@ -61,6 +61,11 @@ def _bits(poly: fmpq_mpoly) -> int:
     return max((int(poly.coefficient(i).height_bits()) for i in places), default=0)
 
 
+def _terms_of_power(poly: fmpq_mpoly, n: int) -> int:
+    dense = math.prod(n * int(degree) + 1 for degree in poly.degrees())
+    return min(dense, math.comb(n + len(poly) - 1, n))
+
+
 def _require_room(bits: int) -> None:
     """Working with a polynomial takes several copies of it, so a byte is allowed for each bit."""
     require_limit("memory", bits, "this generating function")
@@ -149,9 +154,8 @@ class Quotient:
         n = abs(exponent)
 
         def bits(poly: fmpq_mpoly) -> int:
-            dense = math.prod(n * int(degree) + 1 for degree in poly.degrees())
-            count = min(dense, math.comb(n + len(poly) - 1, n))
-            return count * (64 + n * (_bits(poly) - 1 + (len(poly) - 1).bit_length()))
+            each = 64 + n * (_bits(poly) - 1 + (len(poly) - 1).bit_length())
+            return _terms_of_power(poly, n) * each
 
         return bits(self.num) + bits(self.den)
 
@@ -174,9 +178,12 @@ class Quotient:
         """The function with polynomials in place of some variables, all at once."""
         inner = [images[v] if v in images else Quotient.variable(v) for v in self.variables]
         variables = _all_variables(inner)
-        for image, degree in zip(inner, self.num.degrees(), strict=True):
+        for image, degree in zip(inner, self.degrees(), strict=True):
             if image:
-                _require_room(image.bits_of_power(int(degree)))
+                _require_room(image.bits_of_power(degree))
+            if len(image.num) > 1:  # FLINT works out every power up to the highest
+                entries = degree * _terms_of_power(image.num, degree)
+                require_limit("table", entries, "composing these generating functions")
         polys, ring = [image._over(variables)[0] for image in inner], _ring(variables)
         num, den = (poly.compose(*polys, ctx=ring) for poly in (self.num, self.den))
         return Quotient.reduced(variables, num, den)
@@ -192,6 +199,10 @@ class Quotient:
         rest = self.variables[:i] + self.variables[i + 1 :]
         one = [((0,) * len(rest), fmpq(1))]
         return {k: Quotient.of_terms(rest, terms, one) for k, terms in groups.items()}
+
+    def degrees(self) -> list[int]:
+        """The highest power of each variable, above or below the line."""
+        return [int(max(pair)) for pair in zip(self.num.degrees(), self.den.degrees(), strict=True)]
 
     def degree(self, variables: Sequence[Variable]) -> int:
         """The total degree of the numerator in these variables."""

@@ -48,6 +48,9 @@ def _binomial(r: ClosedForm, k: int) -> ClosedForm:
     n = r.integer()
     if n is None:
         require_order(k)
+        if (value := r.constant()) is not None:
+            falling = math.prod(range(int(value.p), int(value.p - k * value.q), -int(value.q)))
+            return over_factorial(k) * number(fmpq(falling, value.q**k))
         return over_factorial(k) * product(r - number(i) for i in range(k))
     top, sign = (n, 1) if n >= 0 else (k - n - 1, -1 if k % 2 else 1)
     require_digits(min(top, min(k, top - k) * top.bit_length()))

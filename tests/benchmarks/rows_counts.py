@@ -1,4 +1,4 @@
-"""The row for counts. The peer keeps `poly(z) * exp(a * z)` in FLINT, written for this one model."""
+"""The row for counts. The peer keeps `poly(z) * exp(a * z)` in FLINT, for this one model."""
 
 from fractions import Fraction
 

@@ -192,6 +192,7 @@ def test_values_outside_nat(bad):
         lambda: poisson(1)[10**9],
         lambda: geometric("1/3")[10**8],
         lambda: thin("1/2")(10**9)[3],
+        lambda: offspring({0: "1/2", 99: "1/2"}).iterate(40)(1)[0],
         lambda: thin("1/2").dagger(poisson(1))(10**9),
         lambda: (offspring(poisson(1)) @ poisson(1))[10**7],
     ],

@@ -134,6 +134,7 @@ def test_long_powers_keep_their_weights():
     assert thin("1/3")(n)[2] == math.comb(n, 2) * Fraction(2 ** (n - 2), 3**n)
     assert offspring(geometric("1/3"))(n)[2] == math.comb(n + 1, 2) * Fraction(4, 3 ** (n + 2))
     assert offspring({1: "1/2", 2: "1/4", 3: "1/4"})(n)[n + 1] == Fraction(n, 2 ** (n + 1))
+    assert (thin("1/2") @ plus(10**9, 0)).variance() == 10**9 // 4
     assert split(["1/2", "1/2"])(n)[n - 1, 1] == Fraction(n, 2**n)
     assert plus @ (thin("1/2")(2500) * thin("1/2")(100)) == thin("1/2")(2600)
 
