@@ -19,7 +19,7 @@ from catprob.counts.branches import Branches, summed_over, wires_of
 from catprob.counts.forms import ClosedForm, product, total, variable
 from catprob.counts.naturals import Nat
 from catprob.counts.series import coefficient, require_digits
-from catprob.extend import Space, random_source, require_limit
+from catprob.extend import Space, as_size, random_source, require_limit
 
 _BITS = 64
 
@@ -88,7 +88,7 @@ class Cumulative:
 
 
 def sample(branches: Branches, space: Space, count: int, seed: object) -> list[Any]:
-    require_limit("table", count := Nat.read(count), "this sample")
+    require_limit("table", count := int(as_size(count, "the number of samples")), "this sample")
     joint, labels = numbered(branches, space, "sample from")
     source = random_source(seed)
     given: dict[tuple[int, ...], tuple[ClosedForm, Cumulative]] = {}

@@ -124,10 +124,12 @@ def _term(growth: Growth, factor: Quotient, wire: int, orders: range) -> Series:
     below = [(rational(base), number(-times)) for base, times in factor.denominator_factors()]
     fixed, moving = [], []
     for base, k in (*growth.powers, *below):
-        if wire in base.variables:
-            moving.append(_of_power(_series(base, wire, range(last + 1)), k))
-        else:
+        if wire not in base.variables:
             fixed.append(base**k)
+            continue
+        if (quotient := base.rational()) and wire not in quotient.numerator().variables:
+            base, k = base**-1, ZERO - k  # a polynomial has the shorter series
+        moving.append(_of_power(_series(base, wire, range(last + 1)), k))
     if wire in growth.exponent.variables:
         moving.append(_of_exp(_series(growth.exponent, wire, range(last + 1))))
     else:
