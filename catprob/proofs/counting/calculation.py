@@ -148,6 +148,8 @@ class Page:
                 self.counts[variable] = name, variable.source.name if simple else colours.name
         self.names = Names(taken, {v: name for v, (name, _) in self.counts.items()})
         self.names.boxes = [shorten(leaf.box.text(), 40) for _, leaf in weigher.opaque.values()]
+        for function in weigher.functions.known.values():
+            self.names.of_function(function)
         known = Formula()
         for slot, variable in weigher.inputs:
             self.names.of(variable, "uvw")
@@ -205,6 +207,11 @@ class Page:
                 inline(f"{style.size_name(name)} = |{style.channel(space)}|")
                 for v, (name, space) in self.counts.items()
                 if v in self.names.used or self.weigher.sizes.values
+            ]
+            notes += [
+                inline(f"{writer.function(d)} = {style.channel(shorten(d.name, 200))}")
+                for d, name in self.names.functions.items()
+                if name != d.name
             ]
             notes += [
                 inline(f"{writer.variable(v)} = {style.channel(text[len('point(') : -1])}")

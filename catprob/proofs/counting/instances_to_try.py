@@ -13,6 +13,7 @@ import attrs
 
 from catprob import _limits
 from catprob.algebra.sizes import SizeVariable
+from catprob.channels.abstract import abstract_boxes
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError, DomainError, TooLargeError, UndecidableError
 from catprob.proofs.claims import Claim, listing
@@ -155,8 +156,10 @@ def look(claim: Claim, steps: int, regions: Sequence[Linear] = ()) -> Findings:
 
     The regions get a share of the steps, so that a claim which only fails beyond some boundary is
     tried there, however large the sizes at that boundary are. So is one instance in which no size
-    is below 2.
+    is below 2. A claim about abstract channels has no such instances.
     """
+    if any(box for term in claim.terms for box in abstract_boxes(term)):
+        return Findings(None, "", 0, None, {})
     variables, cut = unknowns(claim), list[int]()
     affordable = _affordable(claim, steps, regions, cut)
     deadline = time.process_time() + max(1, steps * _SECONDS_IN_A_STEP)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op, rising_pairs
-from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Kind, Linear, Variable
+from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable
 
 _GREEK = {
     **{"u": "upsilon", "v": "nu", "w": "omega", "a": "varphi", "b": "psi", "c": "chi"},
@@ -168,6 +168,16 @@ class Names:
         self.used: set[Variable] = set()
         self.boxes: list[str] = []
         """The names of the boxes that declare no weight."""
+        self.functions: dict[Function, str] = {}
+
+    def of_function(self, function: Function) -> str:
+        if function not in self.functions:
+            own = function.name.isidentifier() and function.name not in self.functions.values()
+            letters = (f"p{i or ''}" for i in itertools.count())
+            name = function.name if own else next(n for n in letters if n not in self.taken)
+            self.functions[function] = name
+            self.taken.add(name)
+        return self.functions[function]
 
     def of(self, variable: Variable, letters: str = "") -> str:
         self.used.add(variable)
@@ -197,8 +207,15 @@ class Writer:
         self.style, self.names, self.sizes, self.known = style, names, sizes, known
 
     def variable(self, variable: Variable) -> str:
+        if variable.function:
+            inside = self.variable(variable.argument) if variable.argument else self.style.ones
+            return f"{self.function(variable.function)}({inside})"
         name = self.names.of(variable)
         return self.style.size_name(name) if variable.source else self.style.name(name)
+
+    def function(self, function: Function) -> str:
+        """A function that is written as a composite goes by a letter."""
+        return self.style.size_name(self.names.of_function(function))
 
     def form(self, form: Linear) -> str:
         style = self.style
@@ -230,7 +247,10 @@ class Writer:
             return style.power(self._operand(a), second, _is_compound(this.args[1]))
         if this.op is Op.PART:
             return f"[{style.entry(self._operand(a), this.place)} = {second}]"
-        return style.dual(first, second) if this.op is Op.DUAL else style.dirac(first, second)
+        if this.op is Op.SAME:
+            return style.dirac(first, second)
+        dual = style.dual(first, second)
+        return f"dual{dual[1:]}" if style is TEXT and "d" in self.names.functions.values() else dual
 
     def _fractions(self, above: list[str], below: list[str]) -> Iterator[str]:
         """One fraction or, if it would be too long for a line, several."""

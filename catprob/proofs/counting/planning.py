@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from catprob import _limits
+from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.equations.almost_surely import weighed
 from catprob.equations.checking import side_texts
@@ -14,9 +15,10 @@ from catprob.equations.verdict import Verdict
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.counting.calculation import Page, written_out
 from catprob.proofs.counting.instances_to_try import Findings, UndefinedError, look, report
-from catprob.proofs.counting.size_conditions import conditions_for, sizes_of
+from catprob.proofs.counting.size_conditions import are_colours, conditions_for, sizes_of
 from catprob.proofs.counting.spot_checks import spot_check
 from catprob.proofs.counting.summing import Budget, ExhaustedError, Search
+from catprob.proofs.counting.trusted.box_weights import declared_by_user
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import Formula
 from catprob.proofs.counting.trusted.linear_forms import Linear, RefusedError
@@ -104,11 +106,19 @@ def _narrow_ranges(sizes: Sizes, formulas: Sequence[Formula]) -> list[Linear]:
     return [size for size in small if not sizes.holds(size) and not sizes.holds(-size - 1)]
 
 
+def _abstract(claim: Claim) -> list[AbstractBox]:
+    return [box for term in claim.terms for box in abstract_boxes(term)]
+
+
 def _require_worth_weighing(claim: Claim) -> None:
     allowed = _limits.current().search // _STEPS_FOR_A_BOX
     if sum(len(flatten(term).nodes) for term in claim.terms) > max(allowed, 20):
         raise StuckError(f"Only {max(allowed, 20)} boxes are weighed within limits(search=...).")
-    leaves = (leaf for term in claim.terms for leaf in all_leaves(term))
+    leaves = [leaf for term in claim.terms for leaf in all_leaves(term)]
+    if boxes := _abstract(claim):
+        functions = all(box.monad is None for box in boxes)
+        if not (functions and any(map(has_weight, leaves))) or any(map(declared_by_user, leaves)):
+            raise StuckError("")
     if not claim.variables and not all(map(has_weight, leaves)):
         raise StuckError("A box declares no weight, and evaluation can settle the claim.")
 
@@ -127,7 +137,10 @@ def derive(claim: Claim) -> Derivation:
         cases = list(replayed(lhs, rhs, sizes, strategy))
     except RefusedError as error:
         raise StuckError(f"The proof that was found did not pass its check: {error}.") from error
-    _require_small_instances_run(claim, cases[0].weigher)
+    weigher = cases[0].weigher
+    if _abstract(claim) and (weigher.opaque or not are_colours(claim, weigher.slots.known)):
+        raise StuckError("")  # no instance could be run, or an object may be infinite
+    _require_small_instances_run(claim, weigher)
     conditions = conditions_for([claim.lhs, claim.rhs], claim.prior, claim.conditions)
     sides = side_texts([of_term(lhs), of_term(rhs)])
     return written_out(cases, sides, claim.variables, conditions, spot_check(claim))

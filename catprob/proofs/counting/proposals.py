@@ -9,7 +9,7 @@ from typing import TypeAlias
 from catprob.proofs.counting.trusted import sum_rules as rules
 from catprob.proofs.counting.trusted.constraints import order
 from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op, is_capped
-from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Kind, Linear, Variable
+from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable
 
 Tactic: TypeAlias = Sequence[rules.Rule]
 """Rules to apply one after another."""
@@ -28,20 +28,32 @@ def _bound(formula: Formula, *kinds: Kind) -> list[Variable]:
 
 
 def _moving(formula: Formula, variable: Variable) -> dict[Factor, int]:
-    return {this: n for this, n in formula.factors if this.mentions(variable)}
+    """The factors that have the variable itself, and not just an image of it."""
+    return {this: n for this, n in formula.factors if any(arg[variable] for arg in this.args)}
+
+
+def _functions_of(formula: Formula, variable: Variable) -> list[Function]:
+    return [v.function for v in formula.images if v.function and v.argument is variable]
+
+
+def _fibres(formula: Formula, variable: Variable, size: Linear | None) -> rules.Fibres | None:
+    """The fibres of the function that the formula applies to the variable, if there is one."""
+    for d in _functions_of(formula, variable):
+        return rules.Fibres(d, _new(formula, variable.kind, d(variable.form), size))
+    return None
 
 
 def forced(formula: Formula) -> rules.Rule | None:
     """A rule that only tidies, so that there is no reason to try any other first."""
     for pair, _ in formula.having(Op.SAME):
         for variable in _bound(formula, Kind.POINT, Kind.SEQUENCE):
-            if variable.form in pair:
+            if variable.form in pair and not all(form.mentions(variable) for form in pair):
                 return rules.Dirac(variable, pair)
     for variable in _bound(formula, Kind.SEQUENCE):
         return rules.Sequences(variable, _new(formula, Kind.URN, variable.form, variable.size))
     for equation in sorted((f for f in formula.support if f.size == ZERO), key=order):
         for variable in _bound(formula, Kind.URN):
-            if abs(equation[variable]) == 1:
+            if equation.is_shift_of(variable):
                 return rules.Solve(variable, equation)
     return None
 
@@ -66,7 +78,7 @@ def _sums_with_a_total_fixed(formula: Formula) -> Iterator[Tactic]:
     """A double sum over a and b may close as the sum over a + b of the sum over a."""
     args = {arg for this, _ in formula.factors for arg in this.args if arg in formula.support}
     for total in sorted(args, key=order):
-        parts = [v for v, n in total.terms if v in formula.bound and abs(n) == 1]
+        parts = [v for v in total.variables if v in formula.bound and total.is_shift_of(v)]
         for old in parts if len(parts) > 1 else ():
             new = _new(formula, Kind.URN, total, total.size)
             renamed = formula.substituted({old: (total - new.form).solved_for(old)})
@@ -93,9 +105,9 @@ def _sums_over(
     ranging: Sequence[Linear],
 ) -> Iterator[Tactic]:
     """`others` are the factors that move with the sum, apart from 1 / a! if it is `divided`."""
-    by_op = {this.op: this for this in others}
+    by_op, fibres = {this.op: this for this in others}, _fibres(formula, variable, a.size)
     if not others and not divided:
-        yield [rules.Multichoose(variable, a, a * 0 + 1)]
+        yield [rules.Multichoose(variable, a, a * 0 + 1, fibres)]
     if dual := by_op.get(Op.DUAL):
         yield from _expansions(formula, variable, dual, others)
     capped = is_capped(formula.support)  # then factorials may be 1, and left out
@@ -106,20 +118,22 @@ def _sums_over(
             yield [rules.Multinomial(variable, a, None)]
         for b in ranging:
             if b[variable] == -a[variable] and (capped or b.size == ONE):
-                yield [rules.Vandermonde(variable, a, b)]
+                yield [rules.Vandermonde(variable, a, b, fibres)]
     for this, n in others.items():
-        yield from _sums_with(variable, a, this, n)
+        yield from _sums_with(variable, a, this, n, fibres)
 
 
-def _sums_with(variable: Variable, a: Linear, this: Factor, n: int) -> Iterator[Tactic]:
+def _sums_with(
+    variable: Variable, a: Linear, this: Factor, n: int, fibres: rules.Fibres | None
+) -> Iterator[Tactic]:
     """The rule for a sum over 1 / a! and the n-th power of one other factor, if there is one."""
     b = this.args[0]
     if this.op is Op.POWER:
-        yield [rules.Multinomial(variable, a, b)]
+        yield [rules.Multinomial(variable, a, b, fibres)]
     elif this.op is Op.FACTORIAL and n == -1 and b[variable] == -a[variable]:
-        yield [rules.Vandermonde(variable, a, b)]
+        yield [rules.Vandermonde(variable, a, b, fibres)]
     elif this.op in (Op.FACTORIAL, Op.GAMMA) and n == 1 and b[variable] == a[variable]:
-        yield [rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL))]
+        yield [rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL), fibres)]
 
 
 def _expansions(
@@ -141,12 +155,18 @@ def _integrals(formula: Formula, variable: Variable) -> Iterator[Tactic]:
     r = variable.form
     duals = [(urn, n) for (urn, at), n in formula.having(Op.DUAL) if at == r]
     if not duals:
-        yield [rules.Integrate(variable)]
+        yield [rules.Integrate(variable, _fibres(formula, variable, None))]
     elif len(duals) == 1 and duals[0][1] == 1:
         u = duals[0][0]
         gap = u.size - formula.exponent_of(r).size
         raising = [rules.RaiseDegree(_new(formula, Kind.URN, u, gap), r)] * (gap != ZERO)
         yield [*raising, rules.Duality(variable, u)]
+    for (image, b), _ in formula.having(Op.POWER):
+        d, argument = image.variables[0].function, image.variables[0].argument
+        if d and argument and image.mentions(variable):
+            yield [
+                rules.RaiseDegree(_new(formula, Kind.URN, argument.form, b.size), argument.form, d)
+            ]
 
 
 def constants(formula: Formula) -> Iterator[Tactic]:

@@ -6,13 +6,15 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from catprob.algebra.sizes import Size, SizeCondition, SizeVariable
+from catprob.channels.inner import Wrapper
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.linear_forms import Linear, of_size, to_size
 from catprob.proofs.counting.trusted.slots import Slots, for_colours
 from catprob.proofs.counting.trusted.vocabulary import Weight
-from catprob.syntax.terms import Graph, Leaf, Term, all_leaves, bottom_up
+from catprob.syntax.powers import Repeated
+from catprob.syntax.terms import Graph, Leaf, Term, bottom_up
 from catprob.urns.dirichlet import Uniform
 from catprob.values.dist import Simplex
 from catprob.values.multiset import Multisets
@@ -55,10 +57,22 @@ def _parts(value: object) -> Iterator[Size | Space]:
         yield from _parts(tuple(value.parameters().values()))
 
 
+def _subterms(root: Term) -> Iterator[Term]:
+    """The parts of a term and of its boxes. Those of a lift have the type at which it runs them."""
+    roots, seen = [root], set[Term]()
+    while roots:
+        for term in bottom_up(roots.pop(), lambda graph: graph not in seen):
+            if isinstance(term, Leaf) and term not in seen:
+                box = term.box
+                typed = isinstance(box, Wrapper | Repeated) and term.known
+                roots += box.typing(term.dom, term.cod).inner if typed else box.inner_terms()
+            seen.add(term)
+            yield term
+
+
 def _mentioned(root: Term) -> Iterator[Size | Space]:
-    inner = [term for leaf in all_leaves(root) for term in leaf.box.inner_terms()]
     found: dict[int, object] = {}
-    for term in (part for whole in (root, *inner) for part in bottom_up(whole)):
+    for term in _subterms(root):
         if isinstance(term, Graph):
             values = [*term.buses, term.label.origin and term.label.origin.at]
         else:
@@ -107,6 +121,12 @@ def _colours_among(parts: Iterable[Size | Space], leaves: Iterable[Leaf] = ()) -
     return [part for part in _parts(tuple(bases)) if isinstance(part, Space)]
 
 
+def are_colours(claim: Claim, spaces: Iterable[Space]) -> bool:
+    """Whether the claim has each object of these spaces under `M` or `D`, which makes it finite."""
+    colours = _colours_among([part for term in claim.terms for part in _mentioned(term)])
+    return all(p in colours for p in _parts(tuple(spaces)) if isinstance(p, AbstractObject))
+
+
 def _nonempty(
     parts: Sequence[Size | Space], leaves: Iterable[Leaf], given: Sequence[SizeCondition]
 ) -> list[SizeCondition]:
@@ -130,7 +150,7 @@ def conditions_for(
 ) -> tuple[SizeCondition, ...]:
     """The given conditions, and those that the terms need beyond them. Some sizes must meet all."""
     whole = [term for term in (*terms, prior) if term is not None and term.variables]
-    leaves = {leaf.key: leaf for term in whole for leaf in all_leaves(term)}
+    leaves = {part.key: part for t in whole for part in _subterms(t) if isinstance(part, Leaf)}
     mentioned = [part for term in whole for part in _mentioned(term)]
     sizes = [part for part in mentioned if isinstance(part, Size)]
     nonempty = _nonempty(mentioned, leaves.values(), given)

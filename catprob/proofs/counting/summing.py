@@ -52,7 +52,7 @@ def _outline(formula: Formula) -> Hashable:
     """What two formulas share if they are alike up to a change of their bound variables."""
 
     def sketch(form: Linear) -> Hashable:
-        if formula.bound.isdisjoint(form.variables):
+        if formula.bound.isdisjoint(form.mentioned):
             return form
         return None if form.variables[0].kind is Kind.POINT else form.size
 

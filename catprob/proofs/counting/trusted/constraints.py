@@ -110,13 +110,27 @@ def _holds(sizes: Sizes, size: Linear) -> bool:
     return not _solvable([*sizes.facts, -size - 1], sizes.nonzero)
 
 
+def _with_images(support: frozenset[Linear], urn: Linear) -> set[Linear]:
+    """The support, and more urns that are not negative on it: images of such urns are not."""
+    urns = set(support)
+    for variable in {v for form in (*support, urn) for v in form.variables if v.function}:
+        functions = [image.function for image in variable.lineage if image.function]
+        reached = list(support)
+        for d in reversed(functions):
+            ones = Linear((), 1, d.source)
+            reached = [d(form) for form in {*reached, *support} if form.colours is d.source]
+            reached.append(d(ones) - int(d.onto))
+            urns.update(reached)
+    return urns
+
+
 @lru_cache(maxsize=2**15)
 def _implies(sizes: Sizes, support: frozenset[Linear], urn: Linear) -> bool:
     """It looks at one colour. There each urn of the support has from 0 to all of its balls."""
     if urn.constant >= 0 and all(n > 0 and v.form in support for v, n in urn.terms):
         return True
     facts = [*sizes.facts, -urn - 1]
-    for known in support:
+    for known in _with_images(support, urn):
         if known.colours == urn.colours:
             count = Linear(known.terms, known.constant)
             facts += [count, known.size - count]

@@ -59,7 +59,7 @@ class Factor(NamedTuple):
         return self.args[0].colours is None
 
     def mentions(self, variable: Variable) -> bool:
-        return any(arg[variable] for arg in self.args)
+        return any(arg.mentions(variable) for arg in self.args)
 
 
 @attrs.frozen(cache_hash=True)
@@ -106,8 +106,15 @@ class Formula:
 
     def mentions(self, variable: Variable) -> bool:
         return any(f.mentions(variable) for f, _ in self.factors) or any(
-            form[variable] for form in self.support
+            form.mentions(variable) for form in self.support
         )
+
+    @property
+    def images(self) -> list[Variable]:
+        """The images under functions that stand in it, also inside other images."""
+        forms = [*self.support, *(arg for this, _ in self.factors for arg in this.args)]
+        found = {v for form in forms for v in form.mentioned if v.function}
+        return sorted(found, key=lambda image: -image.number)
 
     def substituted(self, images: Mapping[Variable, Linear], counts_only: bool = False) -> Formula:
         """With `counts_only`, the images are those of the multisets of any sequences."""
@@ -201,7 +208,7 @@ def _as_equation(form: Linear) -> Linear:
 def _identified(formula: Formula) -> Formula:
     """Where free points or sequences are the same, the first of them stands for the others."""
     pending = [args for args, _ in formula.having(Op.SAME)]
-    pending = [args for args in pending if formula.bound.isdisjoint(a.variable for a in args)]
+    pending = [p for p in pending if all(formula.bound.isdisjoint(a.mentioned) for a in p)]
     for args in pending:
         formula /= factor(Op.SAME, *args)
     images: dict[Variable, Linear] = {}
@@ -209,6 +216,8 @@ def _identified(formula: Formula) -> Formula:
         first, later = sorted((arg.substituted(images) for arg in args), key=order)
         if first == later:
             raise RefusedError("a point is observed twice")
+        if later.variables[0].function or first.mentions(later.variables[0]):
+            raise RefusedError("a point is observed only through a function")
         step = {later.variables[0]: first}
         images = {v: image.substituted(step) for v, image in images.items()} | step
     formula = formula.substituted(images) if images else formula
@@ -222,10 +231,10 @@ def _with_equations_used(formula: Formula) -> Formula:
     images: dict[Variable, Linear] = {}
     for form in sorted((form for form in formula.support if form.size == ZERO), key=order):
         form = form.substituted(images)
-        if form.terms and formula.bound.isdisjoint(form.variables):
+        if form.terms and formula.bound.isdisjoint(form.mentioned):
             form = _as_equation(form)
-            last, n = form.terms[-1]
-            if n == 1:
+            last = form.variables[-1]
+            if form.is_shift_of(last) and not last.function:
                 step = {last: form.solved_for(last)}
                 images = {v: image.substituted(step) for v, image in images.items()} | step
     if not images:

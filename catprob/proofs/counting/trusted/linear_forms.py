@@ -61,6 +61,38 @@ class Colours(metaclass=_Shared):
 
 
 @attrs.frozen(eq=False)
+class Function(metaclass=_Shared):
+    """A function d between sets of colours. It is `onto` if it is known to miss no colour.
+
+    The urn or point d(a) has at each colour the sum of a over the fibre of that colour.
+    """
+
+    number: int
+    name: str
+    source: Colours
+    target: Colours
+    onto: bool
+
+    def __hash__(self) -> int:
+        return self.number
+
+    def __call__(self, form: Linear) -> Linear:
+        if form.colours is not self.source:
+            raise RefusedError(f"{self.name} is applied to other colours than its own")
+        parts = [*form.terms, (None, form.constant)]
+        return combination([(self.at(v), n) for v, n in parts if n], 0, self.target)
+
+    def at(self, argument: Variable | None) -> Variable:
+        """The image of one variable. Its number is negative, and is that of no other image."""
+        place = 0 if argument is None else 1 + 2 * abs(argument.number) + (argument.number < 0)
+        number = -1 - (place + self.number) ** 2 - self.number
+        size = self.source.count if argument is None else argument.size
+        kind = Kind.POINT if size is None else Kind.URN
+        interior = self.onto and argument is not None and argument.interior
+        return Variable(number, kind, self.target, size, interior, None, self, argument)
+
+
+@attrs.frozen(eq=False)
 class Variable(metaclass=_Shared):
     """A size, or else an urn, a point or a sequence over some colours.
 
@@ -76,9 +108,18 @@ class Variable(metaclass=_Shared):
     interior: bool = False
     """Whether it is a point that gives weight to every colour, or does so almost surely."""
     source: SizeVariable | None = None
+    function: Function | None = None
+    """If it is given, this is no variable of its own, but the image of `argument` under it."""
+    argument: Variable | None = None
+    """None, under a function, stands for the urn with one ball of each colour."""
 
     def __hash__(self) -> int:
         return self.number
+
+    @property
+    def lineage(self) -> list[Variable]:
+        """The variable and all that it is an image of, such as e(d(a)), d(a) and a."""
+        return [self, *(self.argument.lineage if self.argument else ())]
 
     @property
     def form(self) -> Linear:
@@ -124,6 +165,21 @@ class Linear:
         return [variable for variable, _ in self.terms]
 
     @property
+    def mentioned(self) -> list[Variable]:
+        """Its variables, and those that they are images of."""
+        return [each for variable, _ in self.terms for each in variable.lineage]
+
+    def mentions(self, variable: Variable) -> bool:
+        for mine, _ in self.terms:
+            if mine is variable or (mine.argument and variable in mine.lineage):
+                return True
+        return False
+
+    def is_shift_of(self, variable: Variable) -> bool:
+        """Whether it is plus or minus the variable, and something that does not depend on that."""
+        return abs(self[variable]) == 1 and self.mentioned.count(variable) == 1
+
+    @property
     def variable(self) -> Variable | None:
         """The variable that it is, if it is nothing more."""
         plain = len(self.terms) == 1 and self.terms[0][1] == 1 and not self.constant
@@ -141,20 +197,22 @@ class Linear:
         return self.colours.count
 
     def substituted(self, images: Mapping[Variable, Linear]) -> Linear:
-        if not any(variable in images for variable, _ in self.terms):
+        if not any(variable in images or variable.argument for variable, _ in self.terms):
             return self
         terms, constant = [], self.constant
         for variable, n in self.terms:
             image = images.get(variable, variable.form)
+            if variable.function and variable.argument and variable not in images:
+                image = variable.function(variable.argument.form.substituted(images))
             terms += [(other, n * m) for other, m in image.terms]
             constant += n * image.constant
         return combination(terms, constant, self.colours)
 
     def solved_for(self, variable: Variable) -> Linear:
         """The value of the variable at which the form is 0."""
-        if abs(sign := self[variable]) != 1:
+        if not self.is_shift_of(variable):
             raise RefusedError("only a variable with coefficient 1 or -1 can be solved for")
-        return variable.form - self * sign
+        return variable.form - self * self[variable]
 
 
 ZERO, ONE = Linear(), Linear((), 1)

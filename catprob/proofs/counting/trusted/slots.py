@@ -114,6 +114,10 @@ class Slots:
             self.known[space] = Colours(len(self.known), name, self.size(count))
         return self.known[space]
 
+    def space_of(self, slot: Slot) -> Space:
+        """The set of the slot's colours."""
+        return next(space for space, colours in self.known.items() if colours == slot.colours)
+
     def of(self, space: Space, palettes: Sequence[Space] = ()) -> list[Slot]:
         """The slots of a space. Wires that spell one of the `palettes` hold one of its colours."""
         slots, wires = [], space.wires

@@ -2,6 +2,9 @@
 
 In the statements |a| is the size of an urn, n the number of colours, and 1 the urn with one ball of
 each. The urns a and b move with the summed variable, and c and w do not.
+
+Some sums and integrals also hold on each fibre of a function d, with d(a) in the place of |a|. A
+sum over all urns of a size is the case of one fibre.
 """
 
 from __future__ import annotations
@@ -10,7 +13,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import attrs
 
@@ -30,11 +33,19 @@ from catprob.proofs.counting.trusted.linear_forms import (
     ONE,
     ZERO,
     Colours,
+    Function,
     Kind,
     Linear,
     RefusedError,
     Variable,
 )
+
+
+class Fibres(NamedTuple):
+    """A sum or integral is taken on each fibre of `function`, and `new` ranges over the fibres."""
+
+    function: Function
+    new: Variable
 
 
 class Rule(ABC):
@@ -43,10 +54,11 @@ class Rule(ABC):
     title: ClassVar[str]
     cites: ClassVar[bool] = True
     """Whether it is a fact to list, and not just bookkeeping."""
+    fibres: Fibres | None = None
 
     @property
     def name(self) -> str:
-        return self.title
+        return self.title + " on each fibre" * bool(self.fibres)
 
     @abstractmethod
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
@@ -76,7 +88,7 @@ def _need_bound(formula: Formula, variable: Variable, kind: Kind) -> None:
 
 def _need_new(formula: Formula, variable: Variable, kind: Kind, colours: Colours | None) -> None:
     _need(variable not in formula.bound and not formula.mentions(variable))
-    _need(variable.kind is kind and variable.colours == colours)
+    _need(variable.kind is kind and variable.colours == colours and not variable.function)
 
 
 def _need_point(point: Linear, urn: Linear) -> None:
@@ -103,15 +115,54 @@ def _outside_sum(
     The urns in `fixed` do not move with the variable, and must not be negative.
     """
     _need_bound(formula, variable, Kind.URN)
-    _need(all(abs(a[variable]) == 1 for a in ranging) and not any(c[variable] for c in fixed))
+    _need(all(a.is_shift_of(variable) for a in ranging))
+    _need(not any(c.mentions(variable) for c in fixed))
     rest = _taken_out(formula, summand, variable, sizes)
     outer = [*fixed, *(form for form in demands(rest) if form.colours)]
     _need_within(formula, sizes, *ranging, *outer)
-    rest = rest.on([*outer, *(form for form in formula.support if not form[variable])])
+    rest = rest.on([*outer, *(form for form in formula.support if not form.mentions(variable))])
     _need_within(rest * where(*ranging), sizes, *formula.support)
     for a in ranging:
         sizes.require(a.size)
     return rest
+
+
+def _outside_fibres(
+    formula: Formula,
+    sizes: Sizes,
+    fibres: Fibres | None,
+    variable: Variable,
+    summand: Formula,
+    ranging: Sequence[Linear],
+    fixed: Sequence[Linear] = (),
+) -> tuple[Formula, list[Linear]]:
+    """What stands outside of the sum on each fibre, and the image of each urn that was given.
+
+    With one fibre, the image of an urn is its size.
+    """
+    urns = [*ranging, *fixed]
+    if fibres is None:
+        rest = _outside_sum(formula, sizes, variable, summand, ranging, fixed)
+        return rest, [urn.size for urn in urns]
+    d, new = fibres
+    _need_new(formula, new, Kind.URN, d.target)
+    _need(new.size == ranging[0].size and not any(urn.mentions(new) for urn in urns))
+    _need(all(a.is_shift_of(variable) for a in ranging))
+    _need(not any(c.mentions(variable) for c in fixed))
+    _need_within(formula, sizes, *urns)
+    on_fibre = {d.at(variable): (d(ranging[0]) - new.form).solved_for(d.at(variable))}
+    images = [d(urn).substituted(on_fibre) for urn in urns]
+    fibre = formula.substituted(on_fibre) * where(*images)
+    rest = _outside_sum(fibre, sizes, variable, summand, ranging, fixed)
+    return rest.over([*rest.bound, new]), images
+
+
+def _gamma(form: Linear, sizes: Sizes) -> Formula:
+    """(form - 1)!, for an urn or a size."""
+    if form.colours:
+        return factor(Op.GAMMA, form)
+    sizes.require(form - 1)
+    return fact(form - 1)
 
 
 def _monomial(r: Linear, a: Linear) -> Formula:
@@ -150,7 +201,7 @@ class Dirac(Rule):
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         others = [form for form in self.pair if form != self.variable.form]
         _need(self.variable in formula.bound and (self.pair, 1) in formula.having(Op.SAME))
-        _need(len(others) == 1)
+        _need(len(others) == 1 and not others[0].mentions(self.variable))
         rest = (formula / factor(Op.SAME, *self.pair)).substituted({self.variable: others[0]})
         return [rest.over(formula.bound - {self.variable})]
 
@@ -166,7 +217,7 @@ class Rename(Rule):
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         old, new = self.variable, self.new
-        _need(old in formula.bound and not self.form[new])
+        _need(old in formula.bound and not self.form.mentions(new))
         _need_new(formula, new, old.kind, old.colours)
         _need(old.kind is Kind.URN or self.form == old.form)
         _need(old.kind is Kind.POINT or new.size == self.form.size)
@@ -194,42 +245,51 @@ class Sequences(Rule):
 
 @attrs.frozen
 class Multinomial(Rule):
-    """The sum of r^a / a! is 1 / |a|!. Without a point, the sum of 1 / a! is n^|a| / |a|!."""
+    """The sum of r^a / a! is d(r)^d(a) / d(a)!, and so on one fibre it is 1 / |a|!.
+
+    Without a point, the sum of 1 / a! is n^|a| / |a|!.
+    """
 
     variable: Variable
     a: Linear
     r: Linear | None
+    fibres: Fibres | None = None
     title = "multinomial theorem"
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
-        a = self.a
-        if self.r is None:
-            summand, total = Formula(), factor(Op.POWER, a.count, a.size)
-        else:
-            summand, total = _monomial(self.r, a), Formula()
-        rest = _outside_sum(formula, sizes, self.variable, summand / fact(a), [a])
-        return [rest * total / fact(a.size)]
+        a, r, fibres = self.a, self.r, self.fibres
+        summand = (Formula() if r is None else _monomial(r, a)) / fact(a)
+        rest, (image,) = _outside_fibres(formula, sizes, fibres, self.variable, summand, [a])
+        if r is None:
+            _need(fibres is None)
+            rest *= factor(Op.POWER, a.count, a.size)
+        elif fibres is not None:
+            rest *= _monomial(fibres.function(r), image)
+        return [rest / fact(image)]
 
 
 @attrs.frozen
 class Vandermonde(Rule):
-    """For a + b = w, the sum of 1 / (a! b!) is |w|! / (w! |a|! |b|!)."""
+    """For a + b = w, the sum of 1 / (a! b!) is d(w)! / (w! d(a)! d(b)!)."""
 
     variable: Variable
     a: Linear
     b: Linear
+    fibres: Fibres | None = None
     title = "Vandermonde"
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         a, b, w = self.a, self.b, self.a + self.b
         summand = Formula() / (fact(a) * fact(b))
-        rest = _outside_sum(formula, sizes, self.variable, summand, [a, b], [w])
-        return [rest * fact(w.size) / (fact(w) * fact(a.size) * fact(b.size))]
+        rest, (da, db, dw) = _outside_fibres(
+            formula, sizes, self.fibres, self.variable, summand, [a, b], [w]
+        )
+        return [rest * fact(dw) / (fact(w) * fact(da) * fact(db))]
 
 
 @attrs.frozen
 class Multichoose(Rule):
-    """The sum of (c + a - 1)! / a! is (c - 1)! (|c| + |a| - 1)! / (|a|! (|c| - 1)!).
+    """The sum of (c + a - 1)! / a! is (c - 1)! (d(c) + d(a) - 1)! / (d(a)! (d(c) - 1)!).
 
     For c = 1 it counts the multisets of a size.
     """
@@ -237,19 +297,22 @@ class Multichoose(Rule):
     variable: Variable
     a: Linear
     c: Linear
+    fibres: Fibres | None = None
     title = "Vandermonde for multichoose"
 
     @property
     def name(self) -> str:
-        return "counting multisets" if self.c == self.c * 0 + 1 else self.title
+        counts = self.c == self.c * 0 + 1
+        return super().name.replace(self.title, "counting multisets" if counts else self.title)
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         a, c = self.a, self.c
         summand = factor(Op.GAMMA, c + a) / fact(a)
-        rest = _outside_sum(formula, sizes, self.variable, summand, [a], [c])
-        sizes.require(c.size - 1)
-        ways = fact(c.size + a.size - 1) / (fact(a.size) * fact(c.size - 1))
-        return [rest * factor(Op.GAMMA, c) * ways]
+        rest, (da, dc) = _outside_fibres(
+            formula, sizes, self.fibres, self.variable, summand, [a], [c]
+        )
+        below = _gamma(dc, sizes) * fact(da)
+        return [rest * factor(Op.GAMMA, c) * _gamma(dc + da, sizes) / below]
 
 
 def _dirichlet_integral(a: Linear) -> Formula:
@@ -258,17 +321,29 @@ def _dirichlet_integral(a: Linear) -> Formula:
 
 @attrs.frozen
 class Integrate(Rule):
-    """The integral of r^a over the simplex is a! / (|a| + n - 1)!."""
+    """The integral of r^a over the simplex is a! / (|a| + n - 1)!.
+
+    Over the r with d(r) = s it is a! s^b / b!, where b = d(a + 1) - 1 must not be negative.
+    """
 
     variable: Variable
+    fibres: Fibres | None = None
     title = "Dirichlet's integral"
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         _need_bound(formula, self.variable, Kind.POINT)
         a = formula.exponent_of(self.variable.form)
-        rest = _taken_out(formula, _monomial(self.variable.form, a), self.variable, sizes)
         _need_within(formula, sizes, a)
-        return [rest * where(a) * _dirichlet_integral(a)]
+        total = _dirichlet_integral(a)
+        if self.fibres is not None:
+            d, new = self.fibres
+            b = d(a + 1) - 1
+            _need_new(formula, new, Kind.POINT, d.target)
+            _need_within(formula, sizes, b)
+            formula = formula.substituted({d.at(self.variable): new.form})
+            total = (fact(a) * _monomial(new.form, b) / fact(b) * where(b)).over([new])
+        rest = _taken_out(formula, _monomial(self.variable.form, a), self.variable, sizes)
+        return [rest * where(a) * total]
 
 
 @attrs.frozen
@@ -289,18 +364,30 @@ class AsIntegral(Rule):
 
 @attrs.frozen
 class RaiseDegree(Rule):
-    """The multinomial theorem from right to left: 1 is the sum of |a|! r^a / a!, over a new a."""
+    """The multinomial theorem from right to left: 1 is the sum of |a|! r^a / a!, over a new a.
+
+    With a function d, the factor d(r)^b is the sum of b! r^a / a! over the a with d(a) = b.
+    """
 
     new: Variable
     r: Linear
+    function: Function | None = None
     title = "multinomial theorem"
 
+    @property
+    def name(self) -> str:
+        return self.title + " on each fibre" * bool(self.function)
+
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
-        a = self.new.form
+        a, d = self.new.form, self.function
         _need_new(formula, self.new, Kind.URN, self.r.colours)
         sizes.require(a.size)
-        one = where(a) * fact(a.size) * _monomial(self.r, a) / fact(a)
-        return [formula * one.over([self.new])]
+        b = a.size if d is None else formula.exponent_of(d(self.r))
+        if d is not None:
+            _need(b.size == a.size)
+            _need_within(formula, sizes, b)
+            formula = formula / _monomial(d(self.r), b) * where(d(a) - b)
+        return [formula * (where(a) * fact(b) * _monomial(self.r, a) / fact(a)).over([self.new])]
 
 
 @attrs.frozen
@@ -355,7 +442,8 @@ class Expansion(Rule):
         a, r, s = self.a, self.r, self.point.form
         _need_bound(formula, self.point, Kind.POINT)
         of_point = {this.op for this, _ in formula.factors if this.mentions(self.point)}
-        _need(r != s and of_point <= {Op.POWER, Op.DUAL})
+        _need(not r.mentions(self.point) and of_point <= {Op.POWER, Op.DUAL})
+        _need(all(image.argument is not self.point for image in formula.images))
         rest = _outside_sum(formula, sizes, self.variable, _kernel(a, r, s), [a])
         require_well_formed(rest, sizes)
         _need_within(rest, sizes, rest.exponent_of(s))
@@ -451,6 +539,7 @@ class OneColour(Rule):
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         _need(self.colours.count == ONE)
+        _need(all(v.function and v.function.source != self.colours for v in formula.images))
         for form in formula.support:
             if form.colours == self.colours:
                 sizes.require(form.size)

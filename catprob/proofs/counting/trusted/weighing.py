@@ -5,6 +5,7 @@ No box is dropped, so that a discarded box still has to be defined, and to sum t
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
@@ -28,6 +29,7 @@ from catprob.proofs.counting.trusted.formulas import (
     require_well_formed,
     where,
 )
+from catprob.proofs.counting.trusted.functions import Functions
 from catprob.proofs.counting.trusted.linear_forms import ONE, Kind, Linear, RefusedError, Variable
 from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets, for_colours
 from catprob.proofs.counting.trusted.sum_rules import Rule
@@ -38,6 +40,7 @@ from catprob.syntax.powers import Repeated
 from catprob.syntax.terms import Leaf, Term, all_leaves
 from catprob.syntax.unification import meet
 from catprob.syntax.wiring import flatten
+from catprob.urns.functors import Lifted
 from catprob.values.space import Power, beside
 
 _FIRST_OUTPUT = 10**6
@@ -105,6 +108,7 @@ class Weigher:
 
     def __init__(self, sizes: Sizes, simplify: Callable[[Formula], Sequence[Rule]]) -> None:
         self.sizes, self.simplify, self.slots = sizes, simplify, Slots(sizes)
+        self.functions = Functions(self.slots)
         self.inputs: list[tuple[Slot, Variable]] = []
         self.outputs: list[tuple[Slot, Variable]] = []
         self.constants: dict[Hashable, tuple[str, Variable, Formula]] = {}
@@ -133,9 +137,9 @@ class Weigher:
             output = attrs.evolve(self.slots.variable(slot, True), number=_FIRST_OUTPUT + i)
             self.outputs.append((slot, output))
         drafts = [self._whole(term, self.inputs, self.outputs) for term in (lhs, rhs)]
-        for space, colours in self.slots.known.items():
+        for space, palette in self.slots.known.items():
             if not all(map(self.sizes.holds, for_colours(space, self.sizes))):
-                raise DoubtfulError(f"the set of colours {colours.name} may be empty")
+                raise DoubtfulError(f"the set of colours {palette.name} may be empty")
         formulas, self.boxes = [d.formula for d in drafts], [d.boxes for d in drafts]
         for _, _, known in self.constants.values():
             formulas = [formula * known for formula in formulas]
@@ -166,7 +170,7 @@ class Weigher:
         images: dict[Variable, Linear] = {}
         for (slot, variable), form in zip(outputs, forms, strict=True):
             form, output = form.substituted(images), variable.form
-            inner = [v for v, n in form.terms if abs(n) == 1 and v in draft.formula.bound]
+            inner = [v for v in form.variables if v in draft.formula.bound and form.is_shift_of(v)]
             inner = [v for v in inner if v.kind is slot.kind]
             draft.formula *= within(slot, output)
             if slot.kind is not Kind.POINT and form.size != output.size:
@@ -223,9 +227,27 @@ class Weigher:
             outs = [self._constant(draft, leaf, slot) for slot in after]
         elif isinstance(box, Conditional):
             return self._conditional(draft, leaf, values)
+        elif (image := self._image(leaf, before, after, ins)) is not None:
+            outs = [image]
         else:
             outs = self._declared(draft, leaf, ins, after)
         return [v for slot, form in zip(after, outs, strict=True) for v in _spread(slot, form)]
+
+    def _image(
+        self, leaf: Leaf, before: list[Slot], after: list[Slot], ins: list[Linear]
+    ) -> Linear | None:
+        """The output of a lift of a function, or of a function that is applied to one colour."""
+        if len(before) != 1 or len(after) != 1 or has_weight(leaf):
+            return None
+        term: Term = leaf
+        if isinstance(leaf.box, Lifted):
+            (term,) = leaf.box.inner_at(leaf.dom, leaf.cod)
+        if (before[0].is_colour and after[0].is_colour) == isinstance(leaf.box, Lifted):
+            return None
+        source, target = map(self.slots.space_of, (*before, *after))
+        if (functions := self.functions.of(term, source, target)) is None:
+            return None
+        return functools.reduce(lambda form, function: function(form), functions, ins[0])
 
     def _is_full(self, draft: _Draft, slot: Slot, form: Linear) -> bool:
         if slot.kind is Kind.POINT:
@@ -305,7 +327,7 @@ class Weigher:
         assert isinstance(box, PointBox | EvenUrnBox)
         if isinstance(box, EvenUrnBox) and type(box.value.each) is int and not slot.is_colour:
             return ones * box.value.each
-        space = next(s for s, colours in self.slots.known.items() if colours == slot.colours)
+        space = self.slots.space_of(slot)
         if leaf.cod.variables or len(leaf.cod.wires) != len(slot.space.wires) or not space.finite:
             self.slots.note(f"{box.text()} declares no weight")
             draft.exact_zeros = False
@@ -375,6 +397,8 @@ class Weigher:
         joint, rest = draft.formula, [variable for _, variable in outputs]
         if not draft.exact_zeros:
             raise DoubtfulError(f"{box.text()} is made of a box that declares no weight")
+        if any(image.kind is Kind.POINT for image in joint.images):
+            raise DoubtfulError(f"{box.text()} is made of a D.lift, which may lack a density")
         lines = [self._standard(joint.over([*joint.bound, *rest]))]
         rules = self.simplify(lines[0])
         for rule in rules:
