@@ -17,6 +17,7 @@ from catprob.algebra.symbols import Expr, power, to_sympy
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
+from catprob.channels.function_box import FunctionBox
 from catprob.channels.structure import documented
 from catprob.errors import DomainError
 from catprob.kets.printer import brief
@@ -112,6 +113,10 @@ def bshg(sizes: tuple[int | Size, int | Size]) -> Channel:
     return of_box(BivariateSigned(*sizes))
 
 
+class Conversion(FunctionBox):
+    """One of the four bijections below. Two of them are inverse if their types are opposite."""
+
+
 def _urn(size: Any, count: int) -> Multiset:
     return Multiset({0: count, 1: size - count})
 
@@ -131,7 +136,7 @@ def count_to_urn(size: int | Size) -> Channel:
     """
     urns = M[size](_TWO)
     name, latex = f"count_to_urn[{size}]", rf"\mathit{{urn}}[{size}]"
-    return Channel.deterministic(partial(_urn, size), Fin(size + 1), urns, name, latex=latex)
+    return of_box(Conversion(partial(_urn, size), Fin(size + 1), urns, None, name, latex))
 
 
 @family
@@ -143,11 +148,11 @@ def urn_to_count(size: int | Size) -> Channel:
     """
     urns = M[size](_TWO)
     name, latex = f"urn_to_count[{size}]", rf"\mathit{{count}}[{size}]"
-    return Channel.deterministic(itemgetter(0), urns, Fin(size + 1), name, latex=latex)
+    return of_box(Conversion(itemgetter(0), urns, Fin(size + 1), None, name, latex))
 
 
 bias_to_coin = documented(
-    Channel.deterministic(_coin, Interval, D(_TWO), "bias_to_coin", latex=r"\mathit{coin}"),
+    of_box(Conversion(_coin, Interval, D(_TWO), None, "bias_to_coin", r"\mathit{coin}")),
     """`Interval -> D(Fin(2))`: turn a number r into the coin `r|0> + (1 - r)|1>`.
 
     >>> bool(check(urn_to_count[3] @ mn[3] @ bias_to_coin, bn[3]))
@@ -155,7 +160,7 @@ bias_to_coin = documented(
     """,
 )
 coin_to_bias = documented(
-    Channel.deterministic(itemgetter(0), D(_TWO), Interval, "coin_to_bias", latex=r"\mathit{bias}"),
+    of_box(Conversion(itemgetter(0), D(_TWO), Interval, None, "coin_to_bias", r"\mathit{bias}")),
     """`D(Fin(2)) -> Interval`: read off the weight of colour 0. It undoes `bias_to_coin`.
 
     >>> print(coin_to_bias(Dist("1/3|0> + 2/3|1>")))
