@@ -9,5 +9,6 @@ beside that folder look for proofs and write them out.
 """
 
 from catprob.proofs.plates.deriving import derive, has_plates
+from catprob.proofs.plates.refuting import refute
 
-__all__ = ["derive", "has_plates"]
+__all__ = ["derive", "has_plates", "refute"]

@@ -5,6 +5,7 @@ It cuts a few nodes out of a net, and asks the rulebook whether a move changes t
 
 from __future__ import annotations
 
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias
@@ -21,6 +22,7 @@ from catprob.urns.plate import Mode
 
 _MOST_MOVES = 1000
 
+Shape: TypeAlias = tuple[int, list[int]]
 Pieces: TypeAlias = Callable[[Net, Frames], Iterable[Sequence[Node]]]
 
 
@@ -32,17 +34,27 @@ def layers(net: Net, frames: Frames) -> Iterator[Net]:
             yield from layers(frame.body, frames)
 
 
-def _shapes(net: Net) -> dict[int, tuple[int, list[int]]]:
-    """For each wire, what to sort it by: how it is made, and then from which inputs."""
-    shapes = {wire: (0, [wire]) for wire in range(len(net.inputs))}
+def _shapes(net: Net, inputs: Sequence[Shape], frames: Frames) -> dict[int, Shape]:
+    """For each wire, how it is made and from which inputs. The order of ports plays no part."""
+    shapes = dict(enumerate(inputs))
+
+    def made(mark: tuple[int, ...], parts: Sequence[Shape]) -> Shape:
+        return hash((*mark, *[n for n, _ in parts])), sorted({i for _, some in parts for i in some})
+
     for kind, ins, outs in net.nodes:
-        sources = sorted({source for wire in ins for source in shapes[wire][1]})
-        for port, wire in enumerate(outs):
-            shapes[wire] = hash((kind.number, port, *[shapes[w][0] for w in ins])), sources
+        read = [shapes[wire] for wire in ins]
+        if (frame := frames.of(kind)) is None:
+            shapes |= {wire: made((kind.number, port), read) for port, wire in enumerate(outs)}
+            continue
+        size = zlib.crc32(repr(frame.size).encode())
+        entering = [s for s, port in zip(read, frame.ins, strict=True) for _ in port.inside.wires]
+        results = map(_shapes(frame.body, entering, frames).__getitem__, frame.body.outputs)
+        for wire, port in zip(outs, frame.outs, strict=True):
+            shapes[wire] = made((size,), [next(results) for _ in port.inside.wires])
     return shapes
 
 
-def cut_out(net: Net, nodes: Sequence[Node]) -> tuple[Context, Net] | None:
+def cut_out(net: Net, nodes: Sequence[Node], frames: Frames) -> tuple[Context, Net] | None:
     """A context around these nodes, and the nodes as a net, unless a path leaves and returns.
 
     The outputs come in the order of their first use, and the inputs in that of their shapes. Moves
@@ -61,7 +73,10 @@ def cut_out(net: Net, nodes: Sequence[Node]) -> tuple[Context, Net] | None:
     read = dict.fromkeys(wire for node in nodes for wire in node.ins if wire not in made)
     if not later.isdisjoint(read):
         return None
-    ins = tuple(sorted(read, key=_shapes(net).__getitem__) if is_add(nodes[-1].kind) else read)
+    ins = tuple(read)
+    if is_add(nodes[-1].kind):
+        shapes = _shapes(net, [(0, [wire]) for wire in range(len(net.inputs))], frames)
+        ins = tuple(sorted(ins, key=shapes.__getitem__))
     uses = [*(wire for node in after for wire in node.ins), *net.outputs]
     outs = tuple(dict.fromkeys(wire for wire in uses if wire in made))
     number, types = {wire: i for i, wire in enumerate([*ins, *made])}.__getitem__, net.types()
@@ -182,7 +197,7 @@ class Normaliser:
 
     def _step(self, net: Net, move: Move, pieces: Pieces) -> Rewrite | None:
         for nodes in pieces(net, self.book.frames):
-            if place := cut_out(net, nodes):
+            if place := cut_out(net, nodes, self.book.frames):
                 if (key := (move, place[1])) not in self._rules:
                     self._rules[key] = self.book.move(move, place[1])
                 if rule := self._rules[key]:
@@ -199,7 +214,7 @@ class Normaliser:
 
     def around(self, net: Net, plate: Node, step: Rewrite) -> Rewrite | None:
         """A step on the inner diagram of a plate, as a step on the net that holds the plate."""
-        rule, place = self.book.inside(plate.kind, step), cut_out(net, [plate])
+        rule, place = self.book.inside(plate.kind, step), cut_out(net, [plate], self.book.frames)
         if rule is None or place is None:
             return None
         before = place[0].before._replace(outputs=plate.ins)
