@@ -5,6 +5,7 @@ FLINT's ball arithmetic settles signs and draws samples. No weight that a user g
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -18,16 +19,20 @@ from catprob.counts.quotients import Expr, Quotient, terms_of
 BallSeries: TypeAlias = Any
 """An `arb_series`. FLINT's stubs do not describe it."""
 
+_SETTINGS = threading.RLock()
+"""All threads share FLINT's settings."""
+
 
 @contextmanager
 def precision(bits: int, length: int = 1) -> Iterator[None]:
     """Inside the block, balls have so many bits, and series so many entries."""
-    before = flint.ctx.prec, flint.ctx.cap
-    flint.ctx.prec, flint.ctx.cap = bits, length
-    try:
-        yield
-    finally:
-        flint.ctx.prec, flint.ctx.cap = before
+    with _SETTINGS:
+        before = flint.ctx.prec, flint.ctx.cap
+        flint.ctx.prec, flint.ctx.cap = bits, length
+        try:
+            yield
+        finally:
+            flint.ctx.prec, flint.ctx.cap = before
 
 
 def _parameter(constant: Expr) -> arb:

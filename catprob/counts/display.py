@@ -21,6 +21,7 @@ from catprob.counts.signs import Requirement
 from catprob.extend import Space, plot_axes, require_limit
 
 _LATEX_NAMES = {"poisson": "Poisson", "geometric": "Geometric", "negative_binomial": "NegBin"}
+_SPACED_BARS = 60
 _TAIL_BITS = 12
 """By default a plot leaves out a weight of at most 2 ** -12 on each wire."""
 
@@ -176,7 +177,8 @@ def plot(
         ax.figure.colorbar(ax.imshow(rows, **{"aspect": "auto", **style}), label="weight")
         ax.set_ylabel("wire 0")
     else:
-        ax.bar(range(width), rows[0], **{"alpha": 0.7, **style})
+        gaps = {"width": 0.8 if width <= _SPACED_BARS else 1}
+        ax.bar(range(width), rows[0], **{"alpha": 0.7, **gaps, **style})
         ax.set_ylabel("weight")
     for wire, axis in zip(reversed(range(len(space.wires))), (ax.xaxis, ax.yaxis), strict=False):
         if wire in labels:
