@@ -21,10 +21,15 @@ def _block_sizes(balls: int) -> Space:
     return Fin(range(1, balls + 1))
 
 
+@lru_cache(maxsize=2**14)
+def _with_blocks(sizes: tuple[int, ...]) -> Multiset:
+    """The rows of a channel on partitions have the same few outcomes again and again."""
+    return Multiset(sizes, over=_block_sizes(sum(sizes)))
+
+
 def partition(blocks: Iterable[int]) -> Multiset:
     """The partition with blocks of these sizes. Empty blocks are left out."""
-    sizes = [size for size in blocks if size]
-    return Multiset(sizes, over=_block_sizes(sum(sizes)))
+    return _with_blocks(tuple(sorted(filter(None, blocks))))
 
 
 def blocks_of(value: Multiset) -> list[int]:

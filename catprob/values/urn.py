@@ -193,7 +193,8 @@ class Multiset(_Summed):
 
     def items(self) -> list[tuple[Any, int]]:
         """The colours that have balls, with their counts, in the order of the space."""
-        self._guard()
+        if self.space.continuous:
+            self._guard()
         return self.raw_items()
 
     def keys(self) -> tuple[Any, ...]:
