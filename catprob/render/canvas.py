@@ -11,7 +11,7 @@ from typing import Any
 from catprob.errors import TooLargeError, import_extra
 from catprob.render import glyphs
 from catprob.render.formula import Run
-from catprob.render.layout import DOT_RADIUS, POINTS, Picture, Shape
+from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, POINTS, Picture, Shape
 from catprob.render.svg import FAINT, INK, SHADE
 
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
@@ -74,7 +74,7 @@ def _write(ax: Any, shape: Shape, points: float, colour: str) -> None:
 
 
 def _draw(ax: Any, shape: Shape, points: float) -> None:
-    from matplotlib.patches import Circle, PathPatch, Rectangle
+    from matplotlib.patches import Circle, FancyBboxPatch, PathPatch, Rectangle
     from matplotlib.path import Path
 
     pen: dict[str, Any] = {"edgecolor": INK, "linewidth": 0.9 * points}
@@ -84,6 +84,10 @@ def _draw(ax: Any, shape: Shape, points: float) -> None:
         ax.add_artist(PathPatch(path, fill=False, capstyle="round", snap=False, **pen))
     elif shape.kind == "dot":
         ax.add_artist(Circle(shape.points[0], DOT_RADIUS, facecolor=INK, linewidth=0))
+    elif shape.kind == "plate":
+        (x, y), (w, h) = shape.points[0], shape.size
+        look = pen | {"edgecolor": FAINT, "boxstyle": f"round,pad=0,rounding_size={CORNER_RADIUS}"}
+        ax.add_artist(FancyBboxPatch((x - w / 2, y - h / 2), w, h, fill=False, **look))
     elif shape.kind in ("box", "dagger", "empty"):
         (x, y), (w, h) = shape.points[0], shape.size
         fill, dashes = SHADE if shape.kind == "dagger" else "white", shape.kind == "empty"

@@ -75,6 +75,9 @@ class _Order:
 
 def untangled(rows: list[list[Item]]) -> list[list[Item]]:
     """The best of several sweeps, from the order written and then from seeded shuffles."""
+    for item in itertools.chain(*rows):
+        if item.inside:
+            item.inside = item.inside._replace(rows=untangled(item.inside.rows))
     order, shuffler = _Order(rows), random.Random(0)
     fewest, best = None, rows
     work = max(len(order.place), sum(len(row) ** 2 for row in rows) // 8)  # sifting is quadratic

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 import itertools
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 import attrs
 
 from catprob import _limits
 from catprob.channels.conditionals import Dagger
-from catprob.render.formula import Formula
+from catprob.render.formula import Formula, formula
 from catprob.render.mathematics import Notation
+from catprob.syntax.powers import Repeated
 from catprob.syntax.terms import Graph, Leaf, Term
-from catprob.syntax.wiring import Node, flatten
-from catprob.values.holes import Hole
+from catprob.syntax.unification import width
+from catprob.syntax.wiring import Node, Wiring, flatten
+from catprob.urns.functors import Lifted
+from catprob.urns.plate import Mode, Plate, as_plate
+from catprob.values.holes import WIRE, Hole
 
 # A rank has three rows: boxes, then wire labels, then the dots that feed the next rank.
 _BOXES, _LABELS, _DOTS, _RANK = range(4)
@@ -21,7 +27,7 @@ _BOXES, _LABELS, _DOTS, _RANK = range(4)
 
 @attrs.define(eq=False, repr=False)
 class Item:
-    """`kind` is box, dagger, dot, ground, swap, label, wire (passing through) or end."""
+    """`kind` is box, dagger, plate, dot, ground, swap, label, wire (passing through) or end."""
 
     kind: str
     row: int = 0
@@ -30,6 +36,15 @@ class Item:
     outs: int = 1
     below: list[Edge] = attrs.Factory(list)
     above: list[Edge] = attrs.Factory(list)
+    inside: Inside | None = None
+
+
+class Inside(NamedTuple):
+    """The diagram in a plate, and how many of its wires each input and output stands for."""
+
+    rows: list[list[Item]]
+    ins: Sequence[int]
+    outs: Sequence[int]
 
 
 class Port(NamedTuple):
@@ -48,7 +63,49 @@ def _is_drawn(graph: Graph, unfold: bool) -> bool:
     return form in ("copy", "discard", "swap") or (form == "named" and not unfold)
 
 
-def _items(node: Node, notation: Notation) -> list[tuple[Item, tuple[int, ...], tuple[int, ...]]]:
+_Placed: TypeAlias = tuple[Item, tuple[int, ...], tuple[int, ...]]
+"""An item with the wires that it reads and those that it makes."""
+
+
+def _plate_of(node: Node, unfold: bool) -> Plate | None:
+    """A plate is always drawn as a frame, and a lift or a power if it is to be unfolded."""
+    term = node.term
+    if not isinstance(term, Leaf):
+        return None
+    opened = isinstance(term.box, Plate) or (unfold and isinstance(term.box, Lifted | Repeated))
+    plate = as_plate(term) if opened else None
+    fits = plate and (len(plate.ins), len(plate.outs)) == (len(node.ins), len(node.outs))
+    return plate if fits else None
+
+
+def _framed(
+    node: Node, plate: Plate, rows: list[list[Item]], notation: Notation, fresh: Iterator[int]
+) -> list[_Placed]:
+    """A frame around one run. An urn enters it through `arr`, and leaves it through `acc`."""
+
+    def through(name: str, source: int, target: int) -> _Placed:
+        return Item("box", 0, formula(rf"\mathit{{{name}}}")), (source,), (target,)
+
+    ins, outs, before, after = list(node.ins), list(node.outs), [], []
+    for place, port in enumerate(plate.ins):
+        if port.mode is Mode.URN:
+            ins[place] = next(fresh)
+            before.append(through("arr", node.ins[place], ins[place]))
+    for place, port in enumerate(plate.outs):
+        if port.mode in (Mode.URN, Mode.POURED):
+            outs[place] = next(fresh)
+            after.append(
+                through("acc" if port.mode is Mode.URN else "sum", outs[place], node.outs[place])
+            )
+    corner = Formula() if plate.size is None else notation.parameter(plate.size)
+    frame = Item("plate", 0, formula(r"\sharp") if plate.is_point else corner, len(ins), len(outs))
+    frame.inside = Inside(
+        rows, *([width(p.inside) for p in end] for end in (plate.ins, plate.outs))
+    )
+    return [*before, (frame, tuple(ins), tuple(outs)), *after]
+
+
+def _items(node: Node, notation: Notation) -> list[_Placed]:
     term, ins, outs = node
     if isinstance(term, Leaf):
         kind = "dagger" if isinstance(term.box, Dagger) else "box"
@@ -108,13 +165,27 @@ class _Rows:
         return rows
 
 
+def _placed(wiring: Wiring, notation: Notation, unfold: bool, labels: bool) -> Iterator[_Placed]:
+    fresh = itertools.count(len(wiring.spaces))
+    for node in wiring.nodes:
+        if plate := _plate_of(node, unfold):
+            rows = rows_of(plate.inner, notation, unfold, labels)
+            yield from _framed(node, plate, rows, notation, fresh)
+        else:
+            yield from _items(node, notation)
+
+
 def rows_of(term: Term, notation: Notation, unfold: bool, labels: bool) -> list[list[Item]]:
     """The rows from the inputs to the outputs; ends are in their order, the rest in none yet."""
-    wiring = flatten(term, lambda graph: _is_drawn(graph, unfold), lambda _: not unfold)
-    placed = [entry for node in wiring.nodes for entry in _items(node, notation)]
+    wiring = flatten(
+        term,
+        lambda graph: _is_drawn(graph, unfold),
+        lambda leaf: not unfold or isinstance(leaf.box, Plate),
+    )
+    placed = list(_placed(wiring, notation, unfold, labels))
     rows = _Rows()
     sources = {wire: rows.new("end", 0) for wire in wiring.inputs}
-    readers: dict[int, list[Port]] = {wire: [] for wire in range(len(wiring.spaces))}
+    readers: dict[int, list[Port]] = defaultdict(list)
     for item, ins, outs in placed:
         item.row = _RANK + max((sources[wire].item.row for wire in ins), default=0)
         rows.items.append(item)
@@ -130,7 +201,7 @@ def rows_of(term: Term, notation: Notation, unfold: bool, labels: bool) -> list[
     for wire in wiring.outputs:
         readers[wire].append(rows.new("end", top))
     for wire, source in sources.items():
-        space = wiring.spaces[wire]
+        space = wiring.spaces[wire] if wire < len(wiring.spaces) else WIRE
         silent = not labels or source.item.kind in ("dot", "swap") or isinstance(space, Hole)
         rows.deliver(source, readers[wire], None if silent else notation.space(space))
     return rows.finish()

@@ -6,8 +6,9 @@ Floats are added with `fsum`, because `sum` rounds differently from one Python t
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -20,6 +21,7 @@ FONT, SMALL_FONT, DOT_RADIUS = 14.0, 11.0, 3.2
 _BOX_HEIGHT, _PADDING, _PORT, _SPACING, _MARGIN, _SIGN = 26.0, 6.0, 22.0, 22.0, 10.0, 48.0
 
 _LINE_GAP, _CLEARANCE = 26.0, 10.0
+CORNER_RADIUS, _RIM = 8.0, 10.0
 POINTS = 10 / FONT
 """TeX points to a unit of the layout, so that names are set in 10 pt."""
 
@@ -30,7 +32,7 @@ Curve = tuple[Point, Point, Point, Point]
 class Shape(NamedTuple):
     """A wire is one cubic curve and a line has two points; the rest have a centre."""
 
-    kind: str  # wire, line, dot, box, dagger, empty, label, note or sign
+    kind: str  # wire, line, dot, box, dagger, plate, empty, label, note or sign
     points: tuple[Point, ...]
     size: Point = (0, 0)
     label: Formula = Formula()
@@ -80,6 +82,7 @@ class _Side:
 
     def __init__(self, rows: list[list[Item]], upward: bool) -> None:
         self.rows, self.upward = rows, upward
+        self.inner = {i: _Side(i.inside.rows, upward) for row in rows for i in row if i.inside}
         self.sizes = {item: self._size(item) for row in rows for item in row}
         self.places = {item: i for row in rows for i, item in enumerate(row)}
         self.u = positions(rows, lambda e: self._shift(e) + self._fork(e), self._spacing)
@@ -98,8 +101,8 @@ class _Side:
     def _ends(self, edge: Edge) -> Point:
         (low, out), (high, into) = edge
         return (
-            self.u[low] + self._port(low, out, low.outs),
-            self.u[high] + self._port(high, into, high.ins),
+            self.u[low] + self._ports(low, entering=False)[out],
+            self.u[high] + self._ports(high, entering=True)[into],
         )
 
     def _passed(self, edge: Edge, row: int) -> list[float]:
@@ -134,6 +137,10 @@ class _Side:
             wide = max(width(item.label, FONT) + 2 * _PADDING, _BOX_HEIGHT)
             ports, high = _PORT * max(item.ins, item.outs), _BOX_HEIGHT + min(depth, 12)
             return (max(wide, ports), high) if self.upward else (max(high, ports), wide)
+        if inner := self.inner.get(item):
+            corner = width(item.label, SMALL_FONT) if self.upward else SMALL_FONT
+            along = max(inner.along, 0 if self.upward else width(item.label, SMALL_FONT))
+            return inner.across + 2 * _RIM + corner * bool(item.label.runs), along + 2 * _RIM
         if item.kind == "label":
             size = width(item.label, SMALL_FONT) + 8, SMALL_FONT + 4 + depth
             return size if self.upward else size[::-1]
@@ -151,15 +158,29 @@ class _Side:
         forked = any(e.source.item.kind == "dot" for e in a.below + b.below)
         return max(solid + 14, 1.5 * _SPACING if forked else _SPACING)
 
-    def _port(self, item: Item, index: int, count: int) -> float:
+    def _ports(self, item: Item, entering: bool) -> list[float]:
+        """Where the wires enter or leave an item, as seen from its position."""
+        count = item.ins if entering else item.outs
+        if item.inside:
+            groups = self._inner_ends(item, entering)
+            return [math.fsum(ends) / len(ends) if ends else 0.0 for ends in groups]
         if item.kind not in ("box", "dagger", "swap"):
-            return 0.0
-        step = _SPACING if item.kind == "swap" else self.sizes[item][0] / count
-        return (index - (count - 1) / 2) * step
+            return [0.0] * count
+        step = _SPACING if item.kind == "swap" else self.sizes[item][0] / max(count, 1)
+        return [(index - (count - 1) / 2) * step for index in range(count)]
+
+    def _inner_ends(self, item: Item, entering: bool) -> list[list[float]]:
+        """For each input or output of a plate, the places of the inner wires that it stands for."""
+        assert item.inside
+        inner, left = self.inner[item], _RIM - self.sizes[item][0] / 2
+        row = inner.rows[0 if entering else -1] if inner.rows else []
+        ends = (left + inner.u[end] - inner.start for end in row)
+        counts = item.inside.ins if entering else item.inside.outs
+        return [list(itertools.islice(ends, count)) for count in counts]
 
     def _shift(self, edge: Edge) -> float:
         (low, out), (high, into) = edge
-        return self._port(low, out, low.outs) - self._port(high, into, high.ins)
+        return self._ports(low, entering=False)[out] - self._ports(high, entering=True)[into]
 
     def _fork(self, edge: Edge) -> float:
         """The branches of a copy would like to fan out evenly."""
@@ -172,6 +193,24 @@ class _Side:
 
     def _drift(self, edge: Edge) -> float:
         return self.u[edge.target.item] - self.u[edge.source.item] - self._shift(edge)
+
+    def _within(
+        self, item: Item, middle: float, xy: Callable[[float, float], Point]
+    ) -> list[Shape]:
+        """The diagram in a plate, the wires that join it to the frame, and the size in a corner."""
+        inner, u, (across, length) = self.inner[item], self.u[item], self.sizes[item]
+        left, low, high = u - across / 2 + _RIM, middle - length / 2, middle + length / 2
+        corner = xy(left if self.upward else left + inner.across, low + _RIM)
+        shapes = inner.shapes(corner, length - 2 * _RIM)
+        for entering, rim, inside in ((True, low, low + _RIM), (False, high, high - _RIM)):
+            ports = self._ports(item, entering)
+            for port, ends in zip(ports, self._inner_ends(item, entering), strict=True):
+                curves = (_curve((u + port, rim), (u + end, inside), fork=False) for end in ends)
+                shapes += [Shape("wire", tuple(xy(*point) for point in c)) for c in curves]
+        size = width(item.label, SMALL_FONT), SMALL_FONT
+        x, y = xy(u + across / 2, low if self.upward else high)
+        centre = x - size[0] / 2 - CORNER_RADIUS / 2 - 1, y + size[1] / 2 + CORNER_RADIUS / 2
+        return shapes + [Shape("label", (centre,), size, item.label)] * bool(item.label.runs)
 
     def shapes(self, corner: Point, along: float) -> list[Shape]:
         """The shapes from this lower left corner, with the open wires stretched to `along`."""
@@ -195,17 +234,18 @@ class _Side:
         for item, u in self.u.items():
             (bottom, top), (across, length) = self.bands[item.row], self.sizes[item]
             middle = (bottom + top) / 2
-            ins = [u + self._port(item, i, item.ins) for i in range(item.ins)]
-            outs = [u + self._port(item, i, item.outs) for i in range(item.outs)]
+            ins, outs = ([u + at for at in self._ports(item, side)] for side in (True, False))
             for edge in item.above:
                 wire(self._wire(edge, top, self.bands[item.row + 1][0]))
-            if item.kind in ("box", "dagger"):
+            if item.kind in ("box", "dagger", "plate"):
                 for port in ins:
                     line((port, bottom), (port, middle - length / 2))
                 for port in outs:
                     line((port, middle + length / 2), (port, top))
                 size = (across, length) if self.upward else (length, across)
-                shapes.append(Shape(item.kind, (xy(u, middle),), size, item.label))
+                name = Formula() if item.inside else item.label
+                shapes.append(Shape(item.kind, (xy(u, middle),), size, name))
+                shapes += self._within(item, middle, xy) if item.inside else []
             elif item.kind == "swap":
                 for a, b in zip(ins, reversed(outs), strict=True):
                     wire(_curve((a, bottom), (b, top), fork=False))

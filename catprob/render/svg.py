@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from html import escape
 
-from catprob.render.layout import DOT_RADIUS, Picture, Shape
+from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, Picture, Shape
 
 INK, SHADE, FAINT = "#111", "#e4e4e4", "#444"
 _FONTS = (
@@ -52,6 +52,8 @@ def _element(shape: Shape, height: float) -> str:
     )
     if shape.kind == "empty":
         return f'<rect {frame} stroke-dasharray="3 3"/>'
+    if shape.kind == "plate":
+        return f'<rect {frame} rx="{_number(CORNER_RADIUS)}" stroke="{FAINT}"/>'
     fill = SHADE if shape.kind == "dagger" else "#fff"
     return f'<rect {frame} fill="{fill}"/>{_text(x, y, shape)}'
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from catprob.render.glyphs import for_pdflatex
-from catprob.render.layout import DOT_RADIUS, FONT, POINTS, Picture, Shape
+from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, FONT, POINTS, Picture, Shape
 
 STYLES = {
     "wire": "line cap=round",
     "box": "fill=white",
     "dagger": "fill=black!10",
+    "plate": f"rounded corners={CORNER_RADIUS * POINTS:.2f}pt, black!70",
     "dot": "fill",
     "empty": "dashed",
     "name": "",
@@ -44,8 +45,8 @@ def _command(shape: Shape) -> str:
         return _node(shape, shape.kind)
     (x, y), (w, h) = shape.points[0], shape.size
     frame = f"{_at(x - w / 2, y - h / 2)} rectangle {_at(x + w / 2, y + h / 2)}"
-    if shape.kind == "empty":
-        return rf"\draw[catprob empty] {frame};"
+    if shape.kind in ("empty", "plate"):
+        return rf"\draw[catprob {shape.kind}] {frame};"
     styles = "catprob box" + ", catprob dagger" * (shape.kind == "dagger")
     return rf"\draw[{styles}] {frame}; {_node(shape, 'name')}"
 

@@ -219,3 +219,27 @@ def test_notebook_displays_are_short():
     assert Multiset(urn(2, 1)._repr_latex_()) == urn(2, 1)
     assert (NOISY**1000)._repr_svg_() is None and "<svg" in conjugacy(2)._repr_svg_()
     assert NOISY._repr_latex_() is None
+
+
+@pytest.mark.parametrize("direction", ["up", "right"])
+def test_an_unfolded_lift_is_a_frame_around_one_run_with_its_size_in_a_corner(direction):
+    K, L = sizes("K L")
+    nested = M.lift(M.lift(NOISY)).on(M[K](M[L](B)))
+    drawing = Drawing(nested, unfold=True, direction=direction)
+    assert sorted(drawing.texts) == ["K", "L", "acc", "acc", "arr", "arr", "noisy"]
+    frames = sorted(drawing.boxes, key=lambda box: box[2] * box[3])[-2:]
+    places = dict(zip(drawing.texts, drawing.places, strict=True))
+
+    def frames_around(text):
+        u, v = places[text]
+        return sum(x < u < x + w and y < v < y + h for x, y, w, h in frames)
+
+    assert [frames_around(text) for text in ("noisy", "L", "K")] == [2, 2, 1]
+    assert nested.to_tikz(unfold=True, direction=direction).count(r"\draw[catprob plate]") == 2
+    assert "catprob plate" not in nested.to_tikz()
+
+
+def test_a_power_unfolds_into_a_plate_for_each_symbolic_summand():
+    K = sizes("K")
+    assert sorted(Drawing(NOISY ** (K + 1), unfold=True).texts) == ["K", "noisy", "noisy"]
+    assert Drawing(M.lift(copy), unfold=True).dots == 1

@@ -20,6 +20,7 @@ from catprob.proofs.markov.premises import Premises
 from catprob.syntax.box import Box
 from catprob.syntax.terms import Leaf, all_leaves
 from catprob.urns.draws import Frequencies, Multinomial
+from catprob.urns.monad_maps import Flatten
 from catprob.urns.plate import Mode, Plate, Port, as_plate, shows_order
 from catprob.urns.sequences import Accumulate, Arrange, Independent
 from catprob.values.space import Space, beside
@@ -56,21 +57,23 @@ def _inside(ports: Sequence[Port]) -> Sequence[Space]:
 def _plain_box(frame: Frame) -> Box | None:
     """The built-in box that a frame is, if it only draws from a point or passes its input on."""
     size, ins, body, outs = frame
-    if size is None or len(ins) != 1 or len(outs) != 1:
+    if len(ins) != 1 or len(outs) != 1:
         return None
-    modes, colours = (ins[0].mode, outs[0].mode), outs[0].inside
-    if not body.nodes and (ins[0].inside, body.outputs) == (
-        colours,
-        tuple(range(len(body.inputs))),
-    ):
-        passing = {(Mode.SEQUENCE, Mode.URN): Accumulate, (Mode.URN, Mode.SEQUENCE): Arrange}
-        return passing[modes](size) if modes in passing else None
-    if [(is_sam(node.kind), node.outs) for node in body.nodes] != [(True, body.outputs)]:
-        return None
-    if ins[0].inside.colour_space == colours and modes == (Mode.SHARED, Mode.URN):
-        return Multinomial("mn", size)
-    if ins[0].inside.colour_space == colours and modes == (Mode.SHARED, Mode.SEQUENCE):
-        return Independent(size)
+    (entering, given), (leaving, colours) = ins[0], outs[0]
+    passes = not body.nodes and body.outputs == tuple(range(len(body.inputs))) and given == colours
+    samples = [(is_sam(node.kind), node.outs) for node in body.nodes] == [(True, body.outputs)]
+    samples = samples and given.colour_space == colours
+    match entering, leaving:
+        case Mode.SEQUENCE, Mode.URN if passes:
+            return Accumulate(size)
+        case Mode.URN, Mode.SEQUENCE if passes:
+            return Arrange(size)
+        case Mode.URN, Mode.POURED if passes:
+            return Flatten()
+        case Mode.SHARED, Mode.URN if samples:
+            return Multinomial("mn", size)
+        case Mode.SHARED, Mode.SEQUENCE if samples:
+            return Independent(size)
     return None
 
 
