@@ -86,8 +86,8 @@ def _draw(ax: Any, shape: Shape, points: float) -> None:
         ax.add_artist(Circle(shape.points[0], DOT_RADIUS, facecolor=INK, linewidth=0))
     elif shape.kind == "plate":
         (x, y), (w, h) = shape.points[0], shape.size
-        look = pen | {"edgecolor": FAINT, "boxstyle": f"round,pad=0,rounding_size={CORNER_RADIUS}"}
-        ax.add_artist(FancyBboxPatch((x - w / 2, y - h / 2), w, h, fill=False, **look))
+        pen |= {"edgecolor": FAINT, "boxstyle": f"round,pad=0,rounding_size={CORNER_RADIUS}"}
+        ax.add_artist(FancyBboxPatch((x - w / 2, y - h / 2), w, h, fill=False, **pen))
     elif shape.kind in ("box", "dagger", "empty"):
         (x, y), (w, h) = shape.points[0], shape.size
         fill, dashes = SHADE if shape.kind == "dagger" else "white", shape.kind == "empty"

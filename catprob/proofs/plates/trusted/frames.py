@@ -57,7 +57,7 @@ def _inside(ports: Sequence[Port]) -> Sequence[Space]:
 def _plain_box(frame: Frame) -> Box | None:
     """The built-in box that a frame is, if it only draws from a point or passes its input on."""
     size, ins, body, outs = frame
-    if len(ins) != 1 or len(outs) != 1:
+    if size is None or len(ins) != 1 or len(outs) != 1:
         return None
     (entering, given), (leaving, colours) = ins[0], outs[0]
     passes = not body.nodes and body.outputs == tuple(range(len(body.inputs))) and given == colours
