@@ -12,6 +12,8 @@ from typing import Any
 import attrs
 
 from catprob.algebra.probing import inside_probe
+from catprob.algebra.ratio import Ratio
+from catprob.algebra.symbols import is_sympy, to_sympy
 from catprob.errors import DomainError, SpaceError, WeightError
 from catprob.kets.printer import brief, shorten
 from catprob.monads.foreign_values import SymbolSearch, refusal, require_no_symbols
@@ -29,6 +31,7 @@ from catprob.values.homes import home
 from catprob.values.space import Power, Space, as_space, beside
 from catprob.values.substitution import Assignment, substitute_symbols, substituted_result
 from catprob.values.user_functions import arguments_text, call_user
+from catprob.values.weights import to_weight
 
 _NOT_DATA = {"assignments", "monad", "untyped"}
 
@@ -217,16 +220,16 @@ class CustomBox(Box):
             try:
                 if monad is not None:
                     return monad.substitute(value, values)
-                return self.cod.read(self.cod.export(substitute_symbols(value, values)))
+                changed = substitute_symbols(_as_weights(self.cod, value), values)
+                return self.cod.read(self.cod.export(_as_formulas(self.cod, changed)))
             except (SpaceError, WeightError) as error:
                 raise self._named(error, self.dom.unpack(element)) from None
 
         # The default `substitute` knows no normal form, so `coerce` must come after it.
         raw = monad is not None and type(monad).substitute is Semantics.substitute
-        given = element if self.dom.continuous else ()
         value = substituted_result(
-            lambda x: self._call(x if self.dom.continuous else element, raw),
-            given,
+            lambda x: self._call(element if self.dom.finite else _as_formulas(self.dom, x), raw),
+            () if self.dom.finite else _as_weights(self.dom, element),
             self.assignments,
             substitute,
         )
@@ -261,6 +264,25 @@ class CustomBox(Box):
         if instance.symbols:
             box.assignments = (*self.assignments, instance.symbols)
         return box
+
+
+def _as_weights(space: Space, element: Any) -> Any:
+    """The element with weights for its SymPy formulas, so that `subs` sees their symbols.
+
+    In a finite space a formula is only a label, and stays.
+    """
+    parts = zip(space.wires, space.unpack(element), strict=True)
+    return space.pack(
+        [to_weight(x) if is_sympy(x) and not (w.finite or w.continuous) else x for w, x in parts]
+    )
+
+
+def _as_formulas(space: Space, element: Any) -> Any:
+    """The inverse of `_as_weights`."""
+    parts = zip(space.wires, space.unpack(element), strict=True)
+    return space.pack(
+        [to_sympy(x) if isinstance(x, Ratio) and not w.continuous else x for w, x in parts]
+    )
 
 
 def _read_each(space: Space, values: list[Any]) -> list[Any]:

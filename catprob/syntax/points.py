@@ -27,7 +27,7 @@ def _substituted(value: object, symbols: Assignment, space: Space) -> Any:
     read = value
     if space.known and space.continuous and not space.variables:
         read = space.read(value)
-    elif not space.known and is_sympy(value):
+    elif is_sympy(value) and not (space.known and space.finite):
         read = to_weight(value)
     result = substitute_symbols(read, symbols)
     if result is read:

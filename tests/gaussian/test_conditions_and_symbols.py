@@ -131,3 +131,13 @@ def test_roots_are_exact():
     on_a_line = normal([0, 0], [[1, root], [root, 2]])
     assert linear([[root]]) @ unit == normal(0, 2)
     assert on_a_line.disintegrate(0)(root) == normal(2, 0)
+
+
+def test_subs_reaches_functions_constants_and_states():
+    prior = Channel(lambda k: normal(k * a, b), Fin(2), R, unit.monad)
+    model = diagram(lambda k: linear([[1, 1, 1]])(prior(k), a, normal(a, b)()))
+    assert model.subs(a=2, b=3)(1) == normal(6, 6)
+    scaled = Channel.deterministic(lambda x: a * x, R, R)
+    shifted = Channel(lambda x: normal(x + a, 1), R, R, unit.monad)
+    assert scaled.subs(a=2)(3) == normal(6, 0)
+    assert (shifted @ scaled).subs(a=2)(a) == normal(2 * a + 2, 1)  # the input keeps its symbol
