@@ -4,8 +4,14 @@ The folder `trusted` holds the declared weights, the rules and the check of a pr
 beside it search for proofs and counterexamples, and write proofs out.
 """
 
-from catprob.proofs.counting.planning import derive, refute, require_defined, searched
-from catprob.proofs.counting.size_conditions import conditions_for, implies
+from catprob.proofs.counting.planning import (
+    derive,
+    refute,
+    require_defined,
+    require_plausible,
+    searched,
+)
+from catprob.proofs.counting.size_conditions import conditions_for, implies, size_names_in
 
 __all__ = [
     "conditions_for",
@@ -13,5 +19,7 @@ __all__ = [
     "implies",
     "refute",
     "require_defined",
+    "require_plausible",
     "searched",
+    "size_names_in",
 ]

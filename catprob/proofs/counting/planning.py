@@ -167,6 +167,13 @@ def _require_small_instances_run(claim: Claim, weigher: Weigher) -> None:
         raise StuckError(f"A side is undefined {found}.")
 
 
+def require_plausible(claim: Claim) -> None:
+    """Raise `StuckError` if the claim is false or undefined at one of the smallest instances."""
+    found = look(claim, _STEPS_OF_A_GLANCE)
+    if found.undefined or (found.refuted is not None and not claim.hypotheses):
+        raise StuckError("")
+
+
 def refute(claim: Claim) -> Verdict | None:
     """The smallest counterexample that is found, confirmed by `check`."""
     boundaries = list(dict.fromkeys(_boundaries.get(claim, [])))[:3]

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from catprob.algebra.sizes import Size, SizeCondition, SizeVariable
+from catprob.channels.abstract import abstract_boxes
 from catprob.channels.inner import Wrapper
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
@@ -190,3 +191,9 @@ def unknowns(claim: Claim) -> list[SizeVariable]:
     objects = {part.name for part in parts if isinstance(part, AbstractObject)}
     objects |= {v.name for p in parts if isinstance(p, Size) for v, _ in p.terms if v.of_object}
     return [SizeVariable(name, name in objects) for name in sorted(claim.variables)]
+
+
+def size_names_in(claim: Claim) -> set[str]:
+    """The names of a claim that stand for sizes."""
+    boxes = {box.name for term in claim.terms for box in abstract_boxes(term)}
+    return {v.name for v in unknowns(claim) if not v.of_object} - boxes

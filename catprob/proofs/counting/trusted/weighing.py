@@ -14,6 +14,7 @@ from typing import NamedTuple
 import attrs
 
 from catprob.algebra.variables import blocks_of
+from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import Conditional, Dagger
 from catprob.channels.iteration import Iterated
 from catprob.errors import SpaceError
@@ -288,6 +289,8 @@ class Weigher:
         """A box without a declared weight is an unknown factor, through which no sum closes."""
         box, outs = leaf.box, [self._new(draft, slot, interior=False) for slot in after]
         draft.exact_zeros = False
+        for slot, form in zip(after, outs, strict=True):
+            draft.formula *= within(slot, form, slot.full and isinstance(box, AbstractBox))
         for inner in (_typed_within(leaf, inner) for inner in box.inner_terms()):
             if inner.known:
                 Weigher(self.sizes, self.simplify).products(inner, inner)

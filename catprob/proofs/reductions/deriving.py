@@ -1,0 +1,44 @@
+"""`derive`: the order in which the provers and the reductions get a claim."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from catprob import _limits
+from catprob.equations.verdict import Verdict
+from catprob.errors import CatProbError
+from catprob.proofs.claims import Claim, Derivation, StuckError
+from catprob.proofs.reductions import induction, mixtures, two_colours
+from catprob.proofs.reductions.parts import Direct, Provers
+from catprob.syntax.terms import all_leaves
+
+_REDUCTIONS = (two_colours, mixtures, induction)
+_DEEPEST = 3
+"""How many reductions may stand inside each other."""
+_STEPS_OF_A_FIRST_TRY = 250
+
+
+def derive(claim: Claim, direct: Direct, depth: int = 0) -> Derivation | Verdict:
+    """What `direct` answers, unless that gets stuck and a reduction leads to a proof."""
+    leaves = [leaf for term in claim.terms for leaf in all_leaves(term)]
+    fitting = [each for each in _REDUCTIONS if any(map(each.is_about, leaves))]
+    if not (fitting and claim.variables) or depth == _DEEPEST:
+        return direct(claim)
+    with suppress(StuckError), _limits.limits(search=min(_STEPS_OF_A_FIRST_TRY, _search())):
+        return direct(claim)
+    provers, reports = Provers(direct, lambda part: derive(part, direct, depth + 1)), []
+    for reduction in fitting:
+        try:
+            return reduction.derive(claim, provers)
+        except StuckError as error:
+            reports.append(str(error))
+        except CatProbError as error:  # such as a smaller claim whose sides have different types
+            reports.append(f"The claim could not be reduced to smaller ones: {error}.")
+    try:
+        return direct(claim)
+    except StuckError as error:
+        raise StuckError("\n".join(filter(None, [str(error), *reports]))) from None
+
+
+def _search() -> int:
+    return _limits.current().search

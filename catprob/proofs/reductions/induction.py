@@ -1,0 +1,292 @@
+"""Induction on a size N in the count of an iteration.
+
+The statement P(N) is: for all other sizes that meet the conditions at N, the sides are equal. The
+base is P(0), and the step derives P(N + 1) from P(N). So the step may use the equation at N and at
+other sizes of its choice, if the conditions at N + 1 imply the conditions there. A size in a
+hypothesis or in the type of an abstract channel is not one of those other sizes. A hypothesis that
+mentions N is given for one N only, and so it is not used at all.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+
+import attrs
+
+from catprob.algebra.sizes import Size, SizeCondition, SizeLike, same_size, size_names, sizes
+from catprob.channels.abstract import abstract_boxes
+from catprob.channels.channel import of_term
+from catprob.channels.conditionals import Conditional
+from catprob.channels.iteration import Iterated
+from catprob.equations.checking import Equation
+from catprob.equations.quotes import quote
+from catprob.equations.sides import unify
+from catprob.equations.wording import Phrase, Remark
+from catprob.errors import CatProbError
+from catprob.monads.probability import Probability
+from catprob.proofs import counting
+from catprob.proofs.claims import Claim, StuckError, terms_of
+from catprob.proofs.markov.chain_text import net_text
+from catprob.proofs.markov.matcher import Host, Pattern
+from catprob.proofs.markov.nets import term_for
+from catprob.proofs.markov.premises import Premises, sides_of
+from catprob.proofs.markov.rewrites import filled
+from catprob.proofs.reductions.iterations import Iterations, Run, is_symbolic_iteration, new_size
+from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, equation_of, stated
+from catprob.syntax.inference import sequence, structural
+from catprob.syntax.instances import Instance
+from catprob.syntax.spelling import text
+from catprob.syntax.terms import Term, all_leaves
+
+is_about = is_symbolic_iteration
+
+_HYPOTHESIS, _EXCHANGE, _FIRST_CASE = "induction hypothesis", "iterations commute", "one step"
+_ADDITION = "f.iterate(M + N) = f.iterate(M) @ f.iterate(N)"
+_SHARE = 0.15
+"""The share of `limits(search=...)` that each way to take the step gets."""
+_MOST_REWRITES = 4
+
+
+def _with_sides(claim: Claim, terms: Iterable[Term]) -> Claim:
+    return between(claim, *unify(list(map(of_term, terms)), None)[0])
+
+
+def _at(claim: Claim, values: Mapping[str, SizeLike]) -> Claim:
+    """The claim at other sizes, which its hypotheses do not mention. They must not be negative."""
+    conditions = [c.subs(**values) for c in claim.conditions]
+    conditions += [size >= 0 for size in values.values() if not counting.implies((), size >= 0)]
+    if any(c is False for c in conditions):
+        raise StuckError("No sizes meet the conditions.")
+    kept = tuple(dict.fromkeys(c for c in conditions if isinstance(c, SizeCondition)))
+    terms = map(Instance(types=values).term, claim.terms)
+    return _with_sides(attrs.evolve(claim, conditions=kept), terms)
+
+
+def _assuming(claim: Claim, equations: Iterable[Equation]) -> Claim:
+    return attrs.evolve(claim, hypotheses=(*claim.hypotheses, *equations))
+
+
+def _follows(claim: Claim, other: Claim) -> bool:
+    """Whether the conditions of a claim imply those of another."""
+    return all(counting.implies(claim.conditions, c) for c in other.conditions)
+
+
+def _opened(claim: Claim, iterations: Iterations, ones_last: bool) -> Claim:
+    return _with_sides(claim, [iterations.opened(term, ones_last) for term in claim.terms])
+
+
+def _stated(claim: Claim) -> Phrase:
+    conditions = [part for c in claim.conditions for part in (" and ", quote(c))]
+    return [*stated(claim.lhs, claim.rhs), *([" with ", *conditions[1:]] if conditions else [])]
+
+
+def _needs(run: Run, conditions: Sequence[SizeCondition]) -> Iterator[SizeCondition]:
+    """What the first and the last step need, if the conditions do not provide for all steps."""
+    known = [*conditions, *run.bounds]
+    for condition in counting.conditions_for([run.step], None, known):
+        for index in () if condition in known else (0, run.count - 1):
+            if isinstance(needed := condition.subs(**{str(run.index): index}), SizeCondition):
+                yield needed
+
+
+def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
+    """The claim with the conditions that its boxes need, once its sides are shown to be defined.
+
+    An abstract box is total, so each step that one stands for has to be.
+    """
+    iterations = Iterations(name, claim.variables, claim.commutes)
+    opened = _opened(claim, iterations, True)
+    conditions = counting.conditions_for(opened.terms, None, claim.conditions)
+    for run in iterations.runs:
+        needs = (c for c in _needs(run, conditions) if not counting.implies(conditions, c))
+        known = [c for c in needs if size_names(c.lhs - c.rhs) <= claim.variables]
+        conditions = counting.conditions_for([], None, [*conditions, *known])
+    for step, _, _, bounds in iterations.runs:
+        dropped = sequence(step, structural("discard", step.cod))
+        within = attrs.evolve(claim, conditions=(*conditions, *bounds))
+        try:
+            provers.proof(between(within, dropped, structural("discard", step.dom)), False)
+        except StuckError:
+            raise StuckError(f"The step {text(step)} may be undefined, or may fail.") from None
+    claim = attrs.evolve(claim, conditions=conditions)
+    if not any(box for term in claim.terms for box in abstract_boxes(term)):
+        counting.require_defined(attrs.evolve(opened, conditions=conditions))
+        counting.require_plausible(claim)
+    return claim
+
+
+def _tied(claim: Claim) -> set[str]:
+    """The names that abstract channels depend on, and the daggers that are taken to exist."""
+    terms = [*claim.terms, *(term for each in claim.hypotheses for term in terms_of(each))]
+    leaves = (leaf for term in terms for leaf in all_leaves(term) if any(abstract_boxes(leaf)))
+    given = (
+        leaf for leaf in leaves if isinstance(leaf.box, Conditional) or not leaf.box.inner_terms()
+    )
+    return {name for leaf in given for name in leaf.variables}
+
+
+def _starts(claim: Claim) -> Iterator[tuple[str, SizeLike]]:
+    """Each size to induct on, with a value that it is known not to be below."""
+    boxes = (leaf.box for term in claim.terms for leaf in all_leaves(term))
+    counts = [b.count for b in boxes if isinstance(b, Iterated) and isinstance(b.count, Size)]
+    names = (n for c in counts for v, _ in c.terms if not v.of_object for n in v.factors)
+    gaps = [(c.lhs - c.rhs) * sign for c in claim.conditions for sign in (1, -1)]
+    bounds = [*counts, *(gap - 1 for gap in gaps), *gaps]
+    for name in sorted(set(names) - _tied(claim), reverse=True):
+        size = sizes(name)
+        starts = (size - bound for bound in bounds if name not in size_names(size - bound))
+        useful = (start for start in starts if not counting.implies((), start <= 0))
+        yield name, next((s for s in useful if counting.implies(claim.conditions, size >= s)), 0)
+
+
+class _Induction:
+    """`claim` is P(N), where N is the size that is called `name`."""
+
+    def __init__(self, claim: Claim, name: str, provers: Provers) -> None:
+        self.claim, self.name, self.provers = claim, name, provers
+        self.size: Size = sizes(name)
+
+    def case(self, heading: str, value: int) -> Part:
+        claim = _at(self.claim, {self.name: value})
+        remark = Remark(f"{heading}, {self.name} = {value}", _stated(claim))
+        try:
+            return Part(remark, heading.lower(), self.provers.proof(claim))
+        except StuckError as error:
+            raise StuckError(f"{remark}\nThat was not proved. {error}") from None
+
+    def _instances(self, goal: Claim, iterations: Iterations) -> Iterator[Claim]:
+        """P(N) at those other sizes that a step may lead to, and that meet the conditions."""
+        claim = self.claim
+        assumed = (term.variables for each in claim.hypotheses for term in terms_of(each))
+        fixed = _tied(claim).union([self.name], *assumed)
+        free = sorted(counting.size_names_in(claim) - fixed)
+        gains = [sign * gain for gain in iterations.gains.values() for sign in (1, -1)]
+        shifts = [{name: sizes(name) + gain} for name in free for gain in gains]
+        for values in [{}, *shifts]:
+            with suppress(CatProbError, StuckError):
+                instance = _at(claim, values)
+                if _follows(goal, instance) and not any(
+                    self.name in size_names(v) for v in values.values()
+                ):
+                    yield instance
+
+    def _goal(self, ones_last: bool) -> tuple[Claim, list[Equation], Iterations]:
+        """P(N + 1) with the iterations taken apart, and the instances of P(N) that speak of them."""
+        iterations = Iterations(self.name, self.claim.variables, self.claim.commutes)
+        goal = _opened(_at(self.claim, {self.name: self.size + 1}), iterations, ones_last)
+        present, assumed = {leaf.box.name for leaf in iterations.boxes.values()}, []
+        for instance in list(self._instances(goal, iterations)):
+            terms = _opened(instance, iterations, ones_last).terms
+            if any(box.name in present for term in terms for box in abstract_boxes(term)):
+                assumed.append(equation_of(terms, _HYPOTHESIS))
+        return goal, assumed, iterations
+
+    def _by_rewriting(self, goal: Claim, assumed: Sequence[Equation]) -> list[Part]:
+        """The step by one use of the hypothesis, after which the rest is proved without it."""
+        for hypothesis in assumed:
+            premises = Premises(attrs.evolve(goal, hypotheses=(hypothesis,), lemmas=()))
+            for rule, side in itertools.product(premises.rules[:1], (0, 1)):
+                old, new = (rule.lhs, rule.rhs)[:: -1 if side else 1]
+                contexts = filter(None, Pattern(old, new, {}).contexts(Host(premises.ends[side])))
+                for context in itertools.islice(contexts, _MOST_REWRITES):
+                    net = filled(context, new)
+                    middle = term_for(net, f"[{net_text(net)}]")
+                    with suppress(StuckError, CatProbError):
+                        links = [between(goal, goal.lhs, middle), between(goal, middle, goal.rhs)]
+                        links[side] = _assuming(links[side], [hypothesis])
+                        found = [self.provers.proof(link, False, _SHARE) for link in links]
+                        return [
+                            _assumption(hypothesis),
+                            Part(Remark("First", stated(goal.lhs, middle)), "step", found[0]),
+                            Part(Remark("Then", stated(middle, goal.rhs)), "step", found[1]),
+                        ]
+        raise StuckError("")
+
+    def _at_once(
+        self, goal: Claim, assumed: Sequence[Equation], more: Iterable[Equation] = ()
+    ) -> list[Part]:
+        found = self.provers.proof(_assuming(goal, [*assumed, *more]), True, _SHARE)
+        used = assumed if _HYPOTHESIS in found.facts else ()
+        return [*map(_assumption, used), Part(Remark("Then", stated(*goal.terms)), "step", found)]
+
+    def step(self) -> list[Part]:
+        """The parts that derive P(N + 1)."""
+        heading = f"Step, from {self.name} to {self.name} + 1"
+        whole = _at(self.claim, {self.name: self.size + 1})
+        if counting.implies(whole.conditions, False):
+            return [Part(Remark(heading, ["no sizes meet the conditions"]), "step")]
+        head = Part(Remark(heading, _stated(whole)), "induction")
+        ways = [self._goal(ones_last) for ones_last in (True, False)]
+        abstract = any(box for term in self.claim.terms for box in abstract_boxes(term))
+        tactics = [self._at_once, self._by_rewriting][:: 1 if abstract else -1]
+        for tactic, (goal, assumed, _) in itertools.product(tactics, ways):
+            with suppress(StuckError):
+                return [head, *tactic(goal, assumed)]
+        goal, assumed, iterations = ways[0]
+        exchanges = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]
+        with suppress(StuckError):
+            return [head, *self._at_once(goal, assumed, exchanges)]
+        with suppress(StuckError):
+            first = _at(self.claim, {self.name: 1})
+            if _follows(goal, first) and any(map(is_about, all_leaves(first.lhs))):
+                lemma, known = self.case("One step", 1), equation_of(first.terms, _FIRST_CASE)
+                return [lemma, head, *self._at_once(goal, assumed, [known, *exchanges])]
+        raise StuckError(f"{head.remark}\nThat was not proved from the claim at {self.name}.")
+
+
+def _assumption(hypothesis: Equation) -> Part:
+    return Part(Remark("Assume", stated(*terms_of(hypothesis))), _HYPOTHESIS)
+
+
+def _by_induction(claim: Claim, name: str, start: SizeLike, provers: Provers) -> Reduction:
+    usable = (h for h in claim.hypotheses if not any(name in t.variables for t in terms_of(h)))
+    taken = claim.variables
+    claim = _defined(attrs.evolve(claim, hypotheses=tuple(usable)), name, provers)
+    needed, parts = claim.conditions, []
+    if not same_size(start, 0):
+        size = new_size("N", taken)
+        parts.append(
+            Part(
+                Remark("Write", [quote(sizes(name)), " as ", quote(start + size)]),
+                "change of variable",
+            )
+        )
+        claim, name = _at(claim, {name: start + size}), str(size)
+    induction = _Induction(claim, name, provers)
+    parts += [induction.case("Base", 0), *induction.step()]
+    own = frozenset([_HYPOTHESIS, _EXCHANGE, _FIRST_CASE])
+    return Reduction(tuple(parts), (f"induction on {name}", _ADDITION), own, needed)
+
+
+def _by_addition(claim: Claim, provers: Provers) -> Reduction:
+    """Without induction: the sides are the same iterations, grouped or ordered in another way."""
+    for ones_last in (True, False):
+        iterations = Iterations(None, claim.variables, claim.commutes)
+        goal = _opened(claim, iterations, ones_last)
+        exchanges = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]
+        if not (iterations.boxes or (exchanges and ones_last)):
+            break
+        with suppress(StuckError):
+            found = provers.proof(_assuming(goal, exchanges), False, _SHARE / 3)
+            part = Part(Remark("Step by step", stated(*goal.terms)), "iterations add up", found)
+            needed = _defined(claim, None, provers).conditions
+            return Reduction((part,), (_ADDITION,), frozenset([_EXCHANGE]), needed)
+    raise StuckError("")
+
+
+def derive(claim: Claim, provers: Provers) -> Reduction:
+    claim = between(claim, *sides_of(claim))
+    monads = (leaf.monad for term in claim.terms for leaf in all_leaves(term))
+    if any(isinstance(monad, Probability) and monad.signed for monad in monads):
+        claim = attrs.evolve(claim, conditionals=False)  # a signed iteration need not have any
+    with suppress(StuckError):
+        return _by_addition(claim, provers)
+    reports = []
+    for name, start in _starts(claim):
+        try:
+            return _by_induction(claim, name, start, provers)
+        except StuckError as error:
+            reports.append(str(error) and f"Induction on {name} got stuck. {error}")
+    raise StuckError("\n".join(filter(None, reports)))
