@@ -173,7 +173,7 @@ class _Induction:
                     yield instance
 
     def _goal(self, ones_last: bool) -> tuple[Claim, list[Equation], Iterations]:
-        """P(N + 1) with the iterations taken apart, and the instances of P(N) that speak of them."""
+        """P(N + 1) with its iterations taken apart, and the instances of P(N) about those."""
         iterations = Iterations(self.name, self.claim.variables, self.claim.commutes)
         goal = _opened(_at(self.claim, {self.name: self.size + 1}), iterations, ones_last)
         present, assumed = {leaf.box.name for leaf in iterations.boxes.values()}, []
@@ -269,9 +269,10 @@ def _by_addition(claim: Claim, provers: Provers) -> Reduction:
         if not (iterations.boxes or (exchanges and ones_last)):
             break
         with suppress(StuckError):
-            found = provers.proof(_assuming(goal, exchanges), False, _SHARE / 3)
-            part = Part(Remark("Step by step", stated(*goal.terms)), "iterations add up", found)
             needed = _defined(claim, None, provers).conditions
+            goal = attrs.evolve(_assuming(goal, exchanges), conditions=needed)
+            found = provers.proof(goal, False, _SHARE / 3)
+            part = Part(Remark("Step by step", stated(*goal.terms)), "iterations add up", found)
             return Reduction((part,), (_ADDITION,), frozenset([_EXCHANGE]), needed)
     raise StuckError("")
 

@@ -92,7 +92,7 @@ def _summands(count: Size) -> list[SizeLike]:
 
 
 class Iterations:
-    """Puts an abstract box for each iteration whose count has the size `name`, or whose type changes.
+    """Puts an abstract box for each iteration that has `name` in its count, or changes its type.
 
     Iterations with one step, count and type get one box. New names avoid those that are `taken`.
     """

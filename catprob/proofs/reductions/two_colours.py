@@ -84,8 +84,8 @@ class _Drawing:
         self.spaces, self.bijections = list(inputs), bijections
         self.inputs = list(range(len(inputs)))
         self.steps: list[Step] = []
-        self.converted: dict[int, Step] = {}
-        """The conversion that makes a wire, where one does."""
+        self.converted: dict[int, tuple[Conversion, int]] = {}
+        """For each wire that a conversion makes, that conversion and the wire that it reads."""
 
     def add(self, term: Term, ins: Sequence[int]) -> list[int]:
         """The wires that a term gives if it reads these."""
@@ -107,16 +107,17 @@ class _Drawing:
         if isinstance(box, Uniform) and box.space in self.bijections:
             back = self.bijections[box.space].back
             return self.add((back @ uf[back.dom]).term, ins)
-        if isinstance(box, Conditional) and type(box) in (Conditional, Dagger):
-            if _bijections(box.joint):
-                return self._conditional(box, ins)
-        if isinstance(box, Conversion) and (earlier := self.converted.get(ins[0])):
-            if (earlier.term.cod, self.spaces[earlier.ins[0]].unrestricted()) == (box.dom, box.cod):
-                return list(earlier.ins)
-        outs = self._step(term, ins)
-        if isinstance(box, Conversion):
-            self.converted[outs[0]] = self.steps[-1]
-        return outs
+        plain = type(box) in (Conditional, Dagger)
+        if isinstance(box, Conditional) and plain and _bijections(box.joint):
+            return self._conditional(box, ins)
+        if not isinstance(box, Conversion):
+            return self._step(term, ins)
+        earlier, source = self.converted.get(ins[0], (None, 0))
+        if earlier is not None and (earlier.dom, earlier.cod) == (box.cod, box.dom):
+            return [source]
+        (made,) = self._step(term, ins)
+        self.converted[made] = box, ins[0]
+        return [made]
 
     def _step(self, term: Term, ins: Sequence[int]) -> list[int]:
         outs = list(range(len(self.spaces), len(self.spaces) + len(term.cod.wires)))
@@ -156,7 +157,7 @@ _Ends = list[_Bijection | None]
 def _on_urns(
     terms: Sequence[Term], bijections: dict[Space, _Bijection]
 ) -> tuple[list[Term], _Ends, _Ends]:
-    """The terms with urns and points for the numbers at their ends, and the bijection of each end."""
+    """The terms with urns and points for the numbers at their ends, and each end's bijection."""
     dom, results = terms[0].dom, []
     before = [bijections.get(wire) for wire in dom.wires]
     after = [
