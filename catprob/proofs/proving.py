@@ -119,7 +119,7 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
     from catprob.proofs import counting, markov
 
     if _is_abstract(claim.terms):
-        return [(markov, True)]
+        return [(counting, False), (markov, True)]  # counting knows abstract functions
     if not any(True for term in claim.terms for _ in all_leaves(term)) and claim.variables:
         return [(markov, True)]  # mere wires carry any objects, and not just finite sets
     if claim.hypotheses:
@@ -129,12 +129,12 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
     return [(counting, True), (markov, False)]
 
 
-def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
-    """A derivation, or a false verdict, or else `UndecidableError`."""
+def _directly(claim: Claim) -> Derivation | Verdict:
+    """What the first prover derives, or the verdict of evaluation, or else `StuckError`."""
     from catprob.proofs import counting, markov
 
-    reports, provers = [], _provers(claim)
-    for prover, _ in provers:
+    reports = []
+    for prover, _ in _provers(claim):
         try:
             derivation = prover.derive(claim)
             if prover is markov and not _is_abstract(claim.terms):
@@ -148,7 +148,18 @@ def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
         if not claim.variables:
             verdict = claim.equation.check()
             return Evaluated(verdict) if verdict.counterexample is None else verdict
-    for prover, may_refute in provers:
+    raise StuckError("\n".join(filter(None, reports)))
+
+
+def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
+    """A derivation, or a false verdict, or else `UndecidableError`."""
+    from catprob.proofs import reductions
+
+    try:
+        return reductions.derive(claim, _directly)
+    except StuckError as error:
+        reports = [str(error)]
+    for prover, may_refute in _provers(claim):
         if may_refute:
             if (refuted := prover.refute(claim)) is not None:
                 return refuted
