@@ -8,6 +8,7 @@ from catprob.algebra.sizes import Size
 from catprob.errors import DomainError, SpaceError
 from catprob.kets.printer import brief
 from catprob.syntax.box import Box, Typing
+from catprob.syntax.instances import Instance
 from catprob.syntax.unification import colours
 from catprob.values.dist import Simplex
 from catprob.values.fin import Fin
@@ -67,6 +68,11 @@ class Draw(UrnBox):
             rf"\mathit{{{symbol}}}[{brief(self.size)}]",
         )
         self.cod = Multisets(RUN, self.size)
+
+    def substituted(self, instance: Instance) -> Box:
+        """In a step of a proof, the box stands without its family, which else does this."""
+        size = instance.index(self.size)
+        return self if size is self.size else type(self)(self.name.partition("[")[0], size)
 
 
 def require_balls(name: str, urn: Multiset | int | Size | None) -> None:

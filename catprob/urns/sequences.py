@@ -10,7 +10,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from catprob import _limits
 from catprob.algebra.ratio import Weight, product
@@ -24,6 +24,7 @@ from catprob.kets.printer import brief
 from catprob.measures.measure import Law
 from catprob.monads.probability import D
 from catprob.syntax.box import Args, Box, Typing
+from catprob.syntax.instances import Instance
 from catprob.syntax.powers import base_of
 from catprob.syntax.unification import balls, colours, is_run, meet, narrow
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
@@ -44,8 +45,10 @@ class OnSequences(Box):
     """A box with `size` copies of the colours on one side."""
 
     builtin = True
+    symbol: ClassVar[str]
 
-    def __init__(self, symbol: str, size: Any) -> None:
+    def __init__(self, size: Any) -> None:
+        symbol = self.symbol
         self.size: Any = to_size_or_symbol(size, f"the size in {symbol}[K]")
         self.name, self.latex = f"{symbol}[{self.size}]", rf"\mathit{{{symbol}}}[{self.size}]"
         if isinstance(self.size, Size):
@@ -53,6 +56,11 @@ class OnSequences(Box):
         else:
             _limits.require("boxes", self.size, f"the wires of {symbol}[K]")
             self.sequence = Hole(True, self.size) if self.size else I
+
+    def substituted(self, instance: Instance) -> Box:
+        """In a step of a proof, the box stands without its family, which else does this."""
+        size = instance.index(self.size)
+        return self if size is self.size else type(self)(size)
 
     def _types(self, base: Space, sequence: Space) -> tuple[Space, Space]:
         """The colours and their power, from what is known of either."""
@@ -87,8 +95,10 @@ class OnSequences(Box):
 
 
 class Accumulate(OnSequences):
+    symbol = "acc"
+
     def __init__(self, size: Any) -> None:
-        super().__init__("acc", size)
+        super().__init__(size)
         self.dom, self.cod = self.sequence, Multisets(RUN, self.size)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
@@ -134,10 +144,10 @@ def _arrangements(counts: list[int]) -> Iterator[list[int]]:
 
 
 class Arrange(OnSequences):
-    monad = D
+    symbol, monad = "arr", D
 
     def __init__(self, size: Any) -> None:
-        super().__init__("arr", size)
+        super().__init__(size)
         self.dom, self.cod = Multisets(RUN, self.size), self.sequence
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
@@ -161,10 +171,10 @@ class Arrange(OnSequences):
 
 
 class Independent(OnSequences):
-    dom, monad, takes_laws = POINTS, D, True
+    symbol, dom, monad, takes_laws = "iid", POINTS, D, True
 
     def __init__(self, size: Any) -> None:
-        super().__init__("iid", size)
+        super().__init__(size)
         self.cod = self.sequence
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:

@@ -20,6 +20,7 @@ from catprob.proofs.markov.nets import Kind, Node
 from catprob.proofs.plates.trusted.frames import is_sam
 from catprob.proofs.plates.trusted.sketches import Link, Runs, Sketch, Wires
 from catprob.syntax.unification import balls, colours
+from catprob.urns.base import POINTS, URNS
 from catprob.urns.draws import Add, DrawOne, Frequencies, Hypergeometric
 from catprob.urns.plate import Mode, Port
 from catprob.urns.sequences import Accumulate, Arrange, Independent
@@ -69,7 +70,7 @@ def _take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
     """`hg` or `flrn` on an urn, whichever gives such a block."""
     held = [Multisets(base, balls(sketch.types[urn]))]
     if block.mode is None:
-        kind = sketch.frames.box(Frequencies("flrn", held[0]), held, base.wires)
+        kind = sketch.frames.box(Frequencies("flrn", URNS), held, base.wires)
     else:
         kind = sketch.frames.box(
             Hypergeometric("hg", block.size), held, [Multisets(base, block.size)]
@@ -114,7 +115,7 @@ def define(sketch: Sketch, node: Node) -> Nodes:
 
 def _independent(sketch: Sketch, node: Node, size: SizeLike, base: Space) -> Iterator[Node]:
     point = [Simplex(base)]
-    sam = sketch.frames.box(Frequencies("sam", point[0]), point, base.wires)
+    sam = sketch.frames.box(Frequencies("sam", POINTS), point, base.wires)
     for part, mode, wires in _blocks(size, base, node.outs):
         kind = sam if mode is None else sketch.frames.box(Independent(part), point, [base**part])
         yield Node(kind, node.ins, wires)
