@@ -8,7 +8,7 @@ from catprob.proofs.counting.planning import (
     derive,
     refute,
     require_defined,
-    require_plausible,
+    require_runs,
     searched,
 )
 from catprob.proofs.counting.size_conditions import conditions_for, implies, size_names_in
@@ -19,7 +19,7 @@ __all__ = [
     "implies",
     "refute",
     "require_defined",
-    "require_plausible",
+    "require_runs",
     "searched",
     "size_names_in",
 ]

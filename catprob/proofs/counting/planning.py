@@ -162,16 +162,14 @@ def require_defined(claim: Claim) -> None:
 
 
 def _require_small_instances_run(claim: Claim, weigher: Weigher) -> None:
-    unknown = weigher.slots.obstacle or weigher.opaque
-    if unknown and (found := look(claim, _STEPS_OF_A_GLANCE).undefined):
+    if weigher.slots.obstacle or weigher.opaque:
+        require_runs(claim)
+
+
+def require_runs(claim: Claim) -> None:
+    """Raise `StuckError` if a side is undefined at one of the smallest instances."""
+    if found := look(claim, _STEPS_OF_A_GLANCE).undefined:
         raise StuckError(f"A side is undefined {found}.")
-
-
-def require_plausible(claim: Claim) -> None:
-    """Raise `StuckError` if the claim is false or undefined at one of the smallest instances."""
-    found = look(claim, _STEPS_OF_A_GLANCE)
-    if found.undefined or (found.refuted is not None and not claim.hypotheses):
-        raise StuckError("")
 
 
 def refute(claim: Claim) -> Verdict | None:

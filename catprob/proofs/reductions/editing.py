@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from catprob.channels.function_box import CustomBox
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.kinds import Signature
+from catprob.proofs.markov.nets import Net, term_for
 from catprob.syntax.spelling import is_infix, text
 from catprob.syntax.terms import Graph, Label, Step, Term, all_leaves
 from catprob.urns.bivariate import Conversion
@@ -31,6 +32,12 @@ def diagram_of(
         (net,) = Signature().nets([Graph(Label("diagram", "diagram"), buses, ins, outs, steps)])
         name = f"[{net_text(net)}]"
     return Graph(Label("diagram", name), buses, ins, outs, steps)
+
+
+def term_of_net(net: Net) -> Graph:
+    graph = term_for(net, "net")
+    assert isinstance(graph, Graph)
+    return diagram_of(graph.buses, graph.ins, graph.outs, graph.steps)
 
 
 def with_parts(graph: Graph, terms: Sequence[Term]) -> Graph:

@@ -10,8 +10,9 @@ mentions N is given for one N only, and so it is not used at all.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import TypeAlias
 
 import attrs
 
@@ -19,7 +20,7 @@ from catprob.algebra.sizes import Size, SizeCondition, SizeLike, same_size, size
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.channels.conditionals import Conditional
-from catprob.channels.iteration import Iterated
+from catprob.channels.iteration import Iterated, iterate
 from catprob.equations.checking import Equation
 from catprob.equations.quotes import quote
 from catprob.equations.sides import unify
@@ -28,12 +29,18 @@ from catprob.errors import CatProbError
 from catprob.monads.probability import Probability
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, StuckError, terms_of
-from catprob.proofs.markov.chain_text import net_text
+from catprob.proofs.counting.trusted.weighing import has_weight
 from catprob.proofs.markov.matcher import Host, Pattern
-from catprob.proofs.markov.nets import term_for
 from catprob.proofs.markov.premises import Premises, sides_of
 from catprob.proofs.markov.rewrites import filled
-from catprob.proofs.reductions.iterations import Iterations, Run, is_symbolic_iteration, new_size
+from catprob.proofs.reductions.editing import term_of_net
+from catprob.proofs.reductions.iterations import (
+    Context,
+    Iterations,
+    Run,
+    is_symbolic_iteration,
+    new_size,
+)
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, equation_of, stated
 from catprob.syntax.inference import sequence, structural
 from catprob.syntax.instances import Instance
@@ -42,11 +49,13 @@ from catprob.syntax.terms import Term, all_leaves
 
 is_about = is_symbolic_iteration
 
-_HYPOTHESIS, _EXCHANGE, _FIRST_CASE = "induction hypothesis", "iterations commute", "one step"
+_HYPOTHESIS, _EXCHANGE = "induction hypothesis", "iterations of one step commute"
 _ADDITION = "f.iterate(M + N) = f.iterate(M) @ f.iterate(N)"
 _SHARE = 0.15
 """The share of `limits(search=...)` that each way to take the step gets."""
 _MOST_REWRITES = 4
+
+_Tactic: TypeAlias = Callable[[Claim, Sequence[Equation]], list[Part]]
 
 
 def _with_sides(claim: Claim, terms: Iterable[Term]) -> Claim:
@@ -56,10 +65,10 @@ def _with_sides(claim: Claim, terms: Iterable[Term]) -> Claim:
 def _at(claim: Claim, values: Mapping[str, SizeLike]) -> Claim:
     """The claim at other sizes, which its hypotheses do not mention. They must not be negative."""
     conditions = [c.subs(**values) for c in claim.conditions]
-    conditions += [size >= 0 for size in values.values() if not counting.implies((), size >= 0)]
+    conditions += [size >= 0 for size in values.values()]
     if any(c is False for c in conditions):
         raise StuckError("No sizes meet the conditions.")
-    kept = tuple(dict.fromkeys(c for c in conditions if isinstance(c, SizeCondition)))
+    kept = tuple(dict.fromkeys(c for c in conditions if not counting.implies((), c)))
     terms = map(Instance(types=values).term, claim.terms)
     return _with_sides(attrs.evolve(claim, conditions=kept), terms)
 
@@ -73,8 +82,12 @@ def _follows(claim: Claim, other: Claim) -> bool:
     return all(counting.implies(claim.conditions, c) for c in other.conditions)
 
 
+def _both_orders(one: Term, other: Term) -> list[Term]:
+    return [sequence(one, other), sequence(other, one)]
+
+
 def _opened(claim: Claim, iterations: Iterations, ones_last: bool) -> Claim:
-    return _with_sides(claim, [iterations.opened(term, ones_last) for term in claim.terms])
+    return _with_sides(claim, [iterations.opened(term, Context(ones_last)) for term in claim.terms])
 
 
 def _stated(claim: Claim) -> Phrase:
@@ -82,13 +95,15 @@ def _stated(claim: Claim) -> Phrase:
     return [*stated(claim.lhs, claim.rhs), *([" with ", *conditions[1:]] if conditions else [])]
 
 
-def _needs(run: Run, conditions: Sequence[SizeCondition]) -> Iterator[SizeCondition]:
-    """What the first and the last step need, if the conditions do not provide for all steps."""
-    known = [*conditions, *run.bounds]
-    for condition in counting.conditions_for([run.step], None, known):
-        for index in () if condition in known else (0, run.count - 1):
-            if isinstance(needed := condition.subs(**{str(run.index): index}), SizeCondition):
-                yield needed
+def _with_needs(run: Run, conditions: Sequence[SizeCondition]) -> list[SizeCondition]:
+    """The conditions, and if they do not provide for each step, what the first and last need."""
+    found = list(conditions)
+    for need in counting.conditions_for([run.step], None, [*conditions, *run.bounds]):
+        for index in (0, run.count - 1):
+            if not counting.implies([*found, *run.bounds], need):
+                at_end = need.subs(**{str(run.index): index})
+                found += [at_end] if isinstance(at_end, SizeCondition) else []
+    return found
 
 
 def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
@@ -100,9 +115,9 @@ def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
     opened = _opened(claim, iterations, True)
     conditions = counting.conditions_for(opened.terms, None, claim.conditions)
     for run in iterations.runs:
-        needs = (c for c in _needs(run, conditions) if not counting.implies(conditions, c))
+        needs = _with_needs(run, conditions)
         known = [c for c in needs if size_names(c.lhs - c.rhs) <= claim.variables]
-        conditions = counting.conditions_for([], None, [*conditions, *known])
+        conditions = counting.conditions_for([], None, known)
     for step, _, _, bounds in iterations.runs:
         dropped = sequence(step, structural("discard", step.cod))
         within = attrs.evolve(claim, conditions=(*conditions, *bounds))
@@ -113,7 +128,9 @@ def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
     claim = attrs.evolve(claim, conditions=conditions)
     if not any(box for term in claim.terms for box in abstract_boxes(term)):
         counting.require_defined(attrs.evolve(opened, conditions=conditions))
-        counting.require_plausible(claim)
+        leaves = (leaf for term in claim.terms for leaf in all_leaves(term))
+        if not all(has_weight(leaf) or isinstance(leaf.box, Iterated) for leaf in leaves):
+            counting.require_runs(claim)
     return claim
 
 
@@ -127,14 +144,19 @@ def _tied(claim: Claim) -> set[str]:
     return {name for leaf in given for name in leaf.variables}
 
 
+def _iterated(term: Term) -> list[Iterated]:
+    return [leaf.box for leaf in all_leaves(term) if isinstance(leaf.box, Iterated)]
+
+
 def _starts(claim: Claim) -> Iterator[tuple[str, SizeLike]]:
     """Each size to induct on, with a value that it is known not to be below."""
-    boxes = (leaf.box for term in claim.terms for leaf in all_leaves(term))
-    counts = [b.count for b in boxes if isinstance(b, Iterated) and isinstance(b.count, Size)]
+    boxes = (box for term in claim.terms for box in _iterated(term))
+    counts = [box.count for box in boxes if isinstance(box.count, Size)]
+    counts.sort(key=lambda count: sum(len(v.factors) for v, _ in count.terms))
     names = (n for c in counts for v, _ in c.terms if not v.of_object for n in v.factors)
     gaps = [(c.lhs - c.rhs) * sign for c in claim.conditions for sign in (1, -1)]
     bounds = [*counts, *(gap - 1 for gap in gaps), *gaps]
-    for name in sorted(set(names) - _tied(claim), reverse=True):
+    for name in (name for name in dict.fromkeys(names) if name not in _tied(claim)):
         size = sizes(name)
         starts = (size - bound for bound in bounds if name not in size_names(size - bound))
         useful = (start for start in starts if not counting.implies((), start <= 0))
@@ -148,11 +170,11 @@ class _Induction:
         self.claim, self.name, self.provers = claim, name, provers
         self.size: Size = sizes(name)
 
-    def case(self, heading: str, value: int) -> Part:
-        claim = _at(self.claim, {self.name: value})
-        remark = Remark(f"{heading}, {self.name} = {value}", _stated(claim))
+    def base(self) -> Part:
+        claim = _at(self.claim, {self.name: 0})
+        remark = Remark(f"Base, {self.name} = 0", _stated(claim))
         try:
-            return Part(remark, heading.lower(), self.provers.proof(claim))
+            return Part(remark, "base", self.provers.proof(claim))
         except StuckError as error:
             raise StuckError(f"{remark}\nThat was not proved. {error}") from None
 
@@ -191,8 +213,7 @@ class _Induction:
                 old, new = (rule.lhs, rule.rhs)[:: -1 if side else 1]
                 contexts = filter(None, Pattern(old, new, {}).contexts(Host(premises.ends[side])))
                 for context in itertools.islice(contexts, _MOST_REWRITES):
-                    net = filled(context, new)
-                    middle = term_for(net, f"[{net_text(net)}]")
+                    middle = term_of_net(filled(context, new))
                     with suppress(StuckError, CatProbError):
                         links = [between(goal, goal.lhs, middle), between(goal, middle, goal.rhs)]
                         links[side] = _assuming(links[side], [hypothesis])
@@ -211,28 +232,44 @@ class _Induction:
         used = assumed if _HYPOTHESIS in found.facts else ()
         return [*map(_assumption, used), Part(Remark("Then", stated(*goal.terms)), "step", found)]
 
+    def _lemmas(self, goal: Claim, iterations: Iterations) -> Iterator[tuple[Part, Equation]]:
+        """If two steps commute, then each commutes with the iterations of the other."""
+        numbers = itertools.count(1)
+        for (step, counts), (other, _) in itertools.permutations(
+            list(iterations.steps.values()), 2
+        ):
+            with suppress(StuckError, CatProbError):
+                self.provers.proof(_with_sides(goal, _both_orders(step, other)), False, _SHARE)
+                for count in list(counts.values()):
+                    lemma = _with_sides(goal, _both_orders(iterate(step, count), other))
+                    found, name = self.provers.proof(lemma), f"lemma {next(numbers)} on {self.name}"
+                    part = Part(
+                        Remark(name[0].upper() + name[1:], stated(*lemma.terms)), name, found
+                    )
+                    yield part, equation_of(_opened(lemma, iterations, True).terms, name)
+
     def step(self) -> list[Part]:
         """The parts that derive P(N + 1)."""
         heading = f"Step, from {self.name} to {self.name} + 1"
         whole = _at(self.claim, {self.name: self.size + 1})
         if counting.implies(whole.conditions, False):
             return [Part(Remark(heading, ["no sizes meet the conditions"]), "step")]
-        head = Part(Remark(heading, _stated(whole)), "induction")
+        head = Part(Remark(heading, _stated(whole)), "to be shown")
         ways = [self._goal(ones_last) for ones_last in (True, False)]
         abstract = any(box for term in self.claim.terms for box in abstract_boxes(term))
-        tactics = [self._at_once, self._by_rewriting][:: 1 if abstract else -1]
-        for tactic, (goal, assumed, _) in itertools.product(tactics, ways):
+        tactics: list[_Tactic] = [self._at_once, self._by_rewriting]
+        for tactic, (goal, assumed, _) in itertools.product(
+            tactics[:: 1 if abstract else -1], ways
+        ):
             with suppress(StuckError):
                 return [head, *tactic(goal, assumed)]
         goal, assumed, iterations = ways[0]
-        exchanges = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]
+        lemmas = list(self._lemmas(goal, iterations))
+        more = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]
         with suppress(StuckError):
-            return [head, *self._at_once(goal, assumed, exchanges)]
-        with suppress(StuckError):
-            first = _at(self.claim, {self.name: 1})
-            if _follows(goal, first) and any(map(is_about, all_leaves(first.lhs))):
-                lemma, known = self.case("One step", 1), equation_of(first.terms, _FIRST_CASE)
-                return [lemma, head, *self._at_once(goal, assumed, [known, *exchanges])]
+            parts = self._at_once(goal, assumed, [*more, *(equation for _, equation in lemmas)])
+            used = parts[-1].derivation.facts if parts[-1].derivation else ()
+            return [*(part for part, _ in lemmas if part.name in used), head, *parts]
         raise StuckError(f"{head.remark}\nThat was not proved from the claim at {self.name}.")
 
 
@@ -242,27 +279,25 @@ def _assumption(hypothesis: Equation) -> Part:
 
 def _by_induction(claim: Claim, name: str, start: SizeLike, provers: Provers) -> Reduction:
     usable = (h for h in claim.hypotheses if not any(name in t.variables for t in terms_of(h)))
-    taken = claim.variables
-    claim = _defined(attrs.evolve(claim, hypotheses=tuple(usable)), name, provers)
-    needed, parts = claim.conditions, []
-    if not same_size(start, 0):
-        size = new_size("N", taken)
-        parts.append(
-            Part(
-                Remark("Write", [quote(sizes(name)), " as ", quote(start + size)]),
-                "change of variable",
-            )
-        )
-        claim, name = _at(claim, {name: start + size}), str(size)
-    induction = _Induction(claim, name, provers)
-    parts += [induction.case("Base", 0), *induction.step()]
-    own = frozenset([_HYPOTHESIS, _EXCHANGE, _FIRST_CASE])
-    return Reduction(tuple(parts), (f"induction on {name}", _ADDITION), own, needed)
+    old, parts = sizes(name), []
+    size = old if same_size(start, 0) else new_size("N", claim.variables)
+    claim = attrs.evolve(claim, hypotheses=tuple(usable))
+    if size is not old:
+        written = Remark("Write", [quote(old), " as ", quote(start + size)])
+        claim, parts = _at(claim, {name: start + size}), [Part(written, "change of variable")]
+    given, claim = claim.conditions, _defined(claim, str(size), provers)
+    added = (c.subs(**{str(size): old - start}) for c in claim.conditions if c not in given)
+    needed = tuple(c for c in added if isinstance(c, SizeCondition))
+    induction = _Induction(claim, str(size), provers)
+    parts += [induction.base(), *induction.step()]
+    own = frozenset([_EXCHANGE, *(part.name for part in parts)])
+    return Reduction(tuple(parts), (f"induction on {size}", _ADDITION), own, needed)
 
 
 def _by_addition(claim: Claim, provers: Provers) -> Reduction:
     """Without induction: the sides are the same iterations, grouped or ordered in another way."""
-    for ones_last in (True, False):
+    steps = [{text(box.inner) for box in _iterated(term)} for term in claim.terms]
+    for ones_last in (True, False) if steps[0] == steps[1] else ():
         iterations = Iterations(None, claim.variables, claim.commutes)
         goal = _opened(claim, iterations, ones_last)
         exchanges = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]

@@ -10,7 +10,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import attrs
 
@@ -47,6 +47,20 @@ class Run(NamedTuple):
     bounds: tuple[SizeCondition, ...]
 
 
+class Context(NamedTuple):
+    """`ones_last` reads N + 1 steps as one step after N. `bounds` are as in a `Run`."""
+
+    ones_last: bool
+    bounds: tuple[SizeCondition, ...] = ()
+
+
+_Gains: TypeAlias = Sequence[SizeLike]
+
+
+def _typed(step: Term, dom: Space) -> Term:
+    return finished(fitted_inside(step, dom, RUN))
+
+
 def is_symbolic_iteration(leaf: Leaf) -> bool:
     return isinstance(leaf.box, Iterated) and isinstance(leaf.box.count, Size)
 
@@ -74,7 +88,7 @@ def _gains(dom: Space, cod: Space) -> list[SizeLike] | None:
     return gains
 
 
-def _grown(space: Space, gains: Sequence[SizeLike], steps: SizeLike) -> Space:
+def _grown(space: Space, gains: _Gains, steps: SizeLike) -> Space:
     return beside(
         attrs.evolve(wire, balls=wire.balls + gain * steps)
         if isinstance(wire, Multisets) and wire.balls is not None
@@ -83,9 +97,13 @@ def _grown(space: Space, gains: Sequence[SizeLike], steps: SizeLike) -> Space:
     )
 
 
+def _subtracts(count: Size) -> bool:
+    return count.constant < 0 or any(times < 0 for _, times in count.terms)
+
+
 def _summands(count: Size) -> list[SizeLike]:
     """The count as a sum of ones and of products of sizes, unless it has a negative part."""
-    if count.constant < 0 or any(times < 0 for _, times in count.terms):
+    if _subtracts(count):
         return [count]
     products = [Size(((v, 1),)) for v, times in count.terms for _ in range(times)]
     return [*products, *[1] * count.constant]
@@ -106,30 +124,32 @@ class Iterations:
         """The amounts by which a step changes the size of an urn."""
         self.powers: dict[Hashable, dict[Hashable, Term]] = {}
         """For each step that keeps its type, its iterations by their counts. They all commute."""
+        self.steps: dict[Hashable, tuple[Term, dict[Hashable, Size]]] = {}
+        """Those steps as they were written, each with its symbolic counts."""
 
-    def opened(self, term: Term, ones_last: bool, bounds: tuple[SizeCondition, ...] = ()) -> Term:
-        """The term with the boxes put in. `ones_last` reads N + 1 steps as one step after N."""
-        while (new := self._once(term, ones_last, bounds)) is not term:
+    def opened(self, term: Term, context: Context) -> Term:
+        """The term with the boxes put in."""
+        while (new := self._once(term, context)) is not term:
             term = new  # the sizes that are now known may let the next iteration be typed
         return term
 
-    def _once(self, root: Term, ones_last: bool, bounds: tuple[SizeCondition, ...]) -> Term:
+    def _once(self, root: Term, context: Context) -> Term:
         done: dict[int, Term] = {}
         for term in bottom_up(root, may_open):
             new = term
             if isinstance(term, Leaf):
                 if term.known and any(map(is_symbolic_iteration, all_leaves(term))):
-                    new = self._leaf(term, ones_last, bounds)
+                    new = self._leaf(term, context)
             elif may_open(term):
                 graph = with_parts(term, [done[id(step.term)] for step in term.steps])
                 new = term if graph is term else settled(graph, range(len(graph.steps)))
             done[id(term)] = new
         return done[id(root)]
 
-    def _leaf(self, term: Leaf, ones_last: bool, bounds: tuple[SizeCondition, ...]) -> Term:
+    def _leaf(self, term: Leaf, context: Context) -> Term:
         box = term.box
         if isinstance(box, Iterated) and isinstance(box.count, Size):
-            return self._iteration(term, box.inner, box.count, ones_last, bounds)
+            return self._iteration(term, box.inner, box.count, context)
         if isinstance(box, Iterated):
             return box.unfolded(term.dom, term.cod) or term
         if not isinstance(box, Wrapper | Repeated):
@@ -137,75 +157,84 @@ class Iterations:
         old = box.typing(term.dom, term.cod).inner
         if any(isinstance(part.monad, Probability) and part.monad.signed for part in old):
             return term  # an abstract box is taken to have no negative weights there
-        new = [self.opened(part, ones_last, bounds) for part in old]
+        new = [self.opened(part, context) for part in old]
         if all(a is b for a, b in zip(old, new, strict=True)):
             return term
         return refine(leaf(box.with_inner_terms(new)), term.dom, term.cod)
 
-    def _iteration(
-        self,
-        term: Leaf,
-        inner: Term,
-        count: Size,
-        ones_last: bool,
-        bounds: tuple[SizeCondition, ...],
-    ) -> Term:
-        def step_on(space: Space, within: tuple[SizeCondition, ...]) -> Term:
-            return self.opened(finished(fitted_inside(inner, space, RUN)), ones_last, within)
+    def _step(self, inner: Term, dom: Space, context: Context) -> Term:
+        return self.opened(_typed(inner, dom), context)
 
-        index = new_size("i", {*self.taken, *(n for c in bounds for n in size_names(c.lhs))})
-        within = (*bounds, SizeCondition(index, "<", count))
-        first = step_on(term.dom, within)
-        sized = all(
-            wire.balls is not None for wire in term.dom.wires if isinstance(wire, Multisets)
-        )
-        if not (sized and first.known) or (gains := _gains(term.dom, first.cod)) is None:
-            return term
-        dom = term.dom if self._stays_full(first, term.dom) else term.dom.unrestricted()
-        changes = any(size_key(gain) for gain in gains)
-
-        def step_key(start: Space) -> Hashable:
-            """What the iteration does from this input on."""
-            here = _grown(start, gains, index)
-            step = step_on(here, within)
-            later = _gains(here, step.cod)
-            fits = later is not None and list(map(size_key, later)) == list(map(size_key, gains))
-            if not (fits and step.dom == here and self._stays_full(step, here)):
-                raise StuckError(f"The types of the steps of {text(term)} follow no rule.")
-            return here.fingerprint, self.signature.nets([step])[0]
-
-        def piece(start: Space, steps: SizeLike) -> Term:
-            key = step_key(start)
-            if not isinstance(steps, Size):
-                made = step_on(start, bounds)
-            elif changes or self.name in size_names(steps):
-                made = self._box(key, iterate(inner, steps), start, _grown(start, gains, steps))
-            else:
-                made = refine(iterate(inner, steps), start, start)
-            if not changes:
-                self.powers.setdefault(key, {}).setdefault(size_key(steps), made)
-            return made
-
-        if not changes:
-            piece(dom, 1)
-            if self.name not in size_names(count):
-                for steps in _summands(count):
-                    piece(dom, steps)
-                return term
-        self.gains |= {size_key(gain): gain for gain in gains if size_key(gain)}
-        inside = within if changes else bounds
-        self.runs.append(Run(step_on(_grown(dom, gains, index), inside), index, count, inside))
-        counts = _summands(count)[:: 1 if ones_last else -1]
-        starts = (_grown(dom, gains, done) for done in itertools.accumulate([0, *counts]))
-        return functools.reduce(sequence, map(piece, starts, counts))
-
-    def _stays_full(self, step: Term, dom: Space) -> bool:
-        """Whether each wire that has all colours before the step has them after it."""
+    def _step_key(self, inner: Term, here: Space, gains: _Gains, context: Context) -> Hashable:
+        """What a step does on `here`. None if it does not change the sizes by `gains` there."""
+        step = self._step(inner, here, context)
+        found = _gains(here, step.cod) if step.known and step.dom == here else None
+        if found is None or list(map(size_key, found)) != list(map(size_key, gains)):
+            return None
         (net,) = self.signature.nets([step])
         after = (net.types()[wire] for wire in net.outputs)
-        return all(is_full(new) for old, new in zip(dom.wires, after, strict=False) if is_full(old))
+        stays_full = all(
+            is_full(new) for old, new in zip(here.wires, after, strict=False) if is_full(old)
+        )
+        return (here.fingerprint, net) if stays_full else None
+
+    def _iteration(self, term: Leaf, inner: Term, count: Size, context: Context) -> Term:
+        """The iteration as a composite of single steps and of boxes."""
+        if any(isinstance(wire, Multisets) and wire.balls is None for wire in term.dom.wires):
+            return term
+        bounds = context.bounds
+        index = new_size("i", {*self.taken, *(n for c in bounds for n in size_names(c.lhs))})
+        inside = context._replace(bounds=(*bounds, SizeCondition(index, "<", count)))
+        first = self._step(inner, term.dom, inside)
+        gains = _gains(term.dom, first.cod) or [0] * len(term.dom.wires)
+
+        def key_from(start: Space) -> Hashable:
+            return self._step_key(inner, _grown(start, gains, index), gains, inside)
+
+        dom = next(filter(key_from, [term.dom, term.dom.unrestricted()]), None)
+        if dom is None:  # the first step may lead to a type that the others keep
+            if _subtracts(count - 1):
+                return term
+            return sequence(_typed(inner, term.dom), iterate(inner, count - 1))
+        changes = any(map(size_key, gains))
+        counts = _summands(count)[:: 1 if context.ones_last else -1]
+        starts = [_grown(dom, gains, done) for done in itertools.accumulate([0, *counts])]
+        pieces = []
+        for steps, start, end in zip(counts, starts, starts[1:], strict=False):
+            if not isinstance(steps, Size):
+                pieces.append(self._step(inner, start, context))
+            elif changes or self.name in size_names(steps):
+                pieces.append(self._box(key_from(start), iterate(inner, steps), start, end))
+            else:
+                pieces.append(refine(iterate(inner, steps), start, start))
+        if not changes:
+            self._note(key_from(dom), _typed(inner, dom), counts, pieces, context)
+            if self.name not in size_names(count):
+                return term
+        self.gains |= {size_key(gain): gain for gain in gains if size_key(gain)}
+        each = inside if changes else context
+        self.runs.append(
+            Run(self._step(inner, _grown(dom, gains, index), each), index, count, each.bounds)
+        )
+        return functools.reduce(sequence, pieces)
+
+    def _note(
+        self,
+        key: Hashable,
+        step: Term,
+        counts: Sequence[SizeLike],
+        pieces: Sequence[Term],
+        context: Context,
+    ) -> None:
+        """Remember the iterations of a step that keeps its type."""
+        powers = self.powers.setdefault(key, {1: self.opened(step, context)})
+        powers |= dict(zip(map(size_key, counts), pieces, strict=True))
+        known = self.steps.setdefault(key, (step, {}))[1]
+        known |= {size_key(count): count for count in counts if isinstance(count, Size)}
 
     def _box(self, step: Hashable, iteration: Term, dom: Space, cod: Space) -> Leaf:
+        if step is None:
+            raise StuckError(f"The types of the steps of {text(iteration)} follow no rule.")
         assert isinstance(iteration, Leaf) and isinstance(iteration.box, Iterated)
         if (key := (step, size_key(iteration.box.count))) not in self.boxes:
             if not isinstance(iteration.monad, Probability | AnyMarkov | None):

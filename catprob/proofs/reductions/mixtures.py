@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -18,12 +18,12 @@ from catprob.algebra.ratio import Weight
 from catprob.channels.abstract import AnyMarkov
 from catprob.channels.channel import of_term
 from catprob.channels.mixtures import Mixture
-from catprob.equations.quotes import quote
+from catprob.equations.quotes import quote_together
 from catprob.equations.wording import Phrase, Remark
 from catprob.kets.printer import weight_text
 from catprob.monads.probability import Probability
 from catprob.monads.subdistribution import Subdistribution
-from catprob.proofs.claims import Claim, StuckError
+from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import may_open, with_parts
@@ -84,35 +84,34 @@ def _collected(pairs: Iterable[Summand]) -> list[Summand]:
 
 
 def _written(total: Sequence[Summand]) -> Phrase:
-    phrase: list[Phrase] = []
-    for weight, term in total[:_SUMMANDS_SHOWN]:
-        number, channel = weight_text(weight), quote(of_term(term))
+    shown, phrase = total[:_SUMMANDS_SHOWN], list[Phrase]()
+    for (weight, term), name in zip(
+        shown, quote_together([of_term(t) for _, t in shown]), strict=True
+    ):
+        number = weight_text(weight)
         number = f"({number})" if " " in number or "-" in number else number
-        phrase.append(
-            [" + ", f"{number} ", *(["(", channel, ")"] if is_infix(term) else [channel])]
-        )
+        scaled: Phrase = [f"{number} (", name, ")"] if is_infix(term) else [f"{number} ", name]
+        phrase += [[" + "], [name] if weight == 1 else scaled]
     rest = [f" + {len(total) - _SUMMANDS_SHOWN} more"] * (len(total) > _SUMMANDS_SHOWN)
-    return [*itertools.chain(*phrase), *rest][1:] or ["0"]
+    return [*itertools.chain(*phrase[1:]), *rest] or ["0"]
 
 
-def _joined(claim: Claim, gap: Sequence[Summand], provers: Provers) -> list[Part]:
-    """Equations between terms by which a weighted sum is 0, or else `StuckError`."""
-    parts, left, tries = [], list(gap), _limits.current().search // _STEPS_A_COMPARISON
+def _joined(
+    claim: Claim, gap: Sequence[Summand], provers: Provers
+) -> Iterator[tuple[Term, Term, Derivation]]:
+    """Pairs of equal terms by which a weighted sum is 0, or else `StuckError`."""
+    left, tries = list(gap), _limits.current().search // _STEPS_A_COMPARISON
     while left:
-        weight, first = left.pop(0)
+        weight, last = left.pop()
         for other in list(left):
             if not weight or (tries := tries - 1) < 0:
                 break
             with suppress(StuckError):
-                found = provers.proof(between(claim, first, other.term), share=0.2)
-                parts.append(
-                    Part(Remark("Equal terms", stated(first, other.term)), "equal terms", found)
-                )
+                yield other.term, last, provers.proof(between(claim, other.term, last), share=0.2)
                 weight += other.weight
                 left.remove(other)
         if weight:
             raise StuckError(str(Remark("By linearity the sides differ by", _written(gap))))
-    return parts
 
 
 def derive(claim: Claim, provers: Provers) -> Reduction:
@@ -128,12 +127,14 @@ def derive(claim: Claim, provers: Provers) -> Reduction:
     firsts = dict(zip(reversed(nets), reversed(terms), strict=True))
     like = {term: firsts[net] for term, net in zip(terms, nets, strict=True)}
     left, right = (_collected(Summand(w, like[term]) for w, term in total) for total in sums)
-    equal = _joined(claim, _collected([*left, *(Summand(-w, t) for w, t in right)]), provers)
+    equal = list(_joined(claim, _collected([*left, *(Summand(-w, t) for w, t in right)]), provers))
     for term in firsts.values():  # a term that cancels must still be defined
         provers.proof(between(claim, term, term))
     parts = [
         Part(Remark(heading, _written(total)), "linearity")
         for heading, total in zip(["Left side", "Right side"], sums, strict=True)
     ]
-    whole = Remark("Both sides", _written(left))
-    return Reduction((*parts, *equal, Part(whole, "collecting equal terms")), (_LINEARITY,))
+    parts += [Part(Remark("Equal terms", stated(a, b)), "equal terms", why) for a, b, why in equal]
+    like = {one: other for one, other, _ in equal}
+    whole = Remark("Both sides", _written(_collected(Summand(w, like.get(t, t)) for w, t in left)))
+    return Reduction((*parts, Part(whole, "collecting equal terms")), (_LINEARITY,))

@@ -322,7 +322,8 @@ class Weigher:
             if form.colours is None and not self.sizes.holds(form):
                 raise DoubtfulError(f"the input of {name} may have too few balls")
             if form.colours and not self.sizes.implies(draft.formula.support, form):
-                raise DoubtfulError(f"the input of {name} may lack a ball that it needs")
+                why = ", as a function may miss a colour" * any(v.function for v in form.variables)
+                raise DoubtfulError(f"the input of {name} may lack a ball that it needs{why}")
 
     def _constant(self, draft: _Draft, leaf: Leaf, slot: Slot) -> Linear:
         """An urn with equal counts is a multiple of 1. Other constants count as unknown inputs."""
