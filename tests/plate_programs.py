@@ -6,12 +6,20 @@
 import itertools
 import random
 import sys
+from collections import Counter
 from contextlib import suppress
 
 from catprob import *
 from catprob.channels.channel import of_term
 from catprob.errors import CatProbError
+from catprob.proofs import counting
+from catprob.proofs.claims import Claim
 from catprob.proofs.markov.nets import term_for
+from catprob.proofs.markov.premises import Premises
+from catprob.proofs.markov.rewrites import filled
+from catprob.proofs.plates.normalising import MOVES, Normaliser, cut_out, layers
+from catprob.proofs.plates.printing import plates_text
+from catprob.proofs.plates.trusted.rulebook import Rulebook
 from catprob.values.space import beside
 
 K, L = sizes("K L")
@@ -124,7 +132,7 @@ def agree(lhs, rhs, conditions=(), instances=((0, 1), (2, 2), (1, 3))):
     for k, l in instances:
         values = {"K": k, "L": l, "X": B} | MATRICES
         if all(condition.subs(**values) for condition in conditions):
-            with suppress(CatProbError), limits(table=3000):
+            with suppress(DomainError, TooLargeError, UndecidableError), limits(table=3000):
                 concrete = equation.subs(**{name: values[name] for name in names})
                 answers.append(concrete.check().counterexample is None)
     return answers
@@ -135,27 +143,25 @@ def sides_of(rule):
 
 
 def wrong_moves(seed):
+    """`offered`, for a random program."""
+    rng = random.Random(seed)
+    colours, choices = rng.choice(WORLDS)
+    channel = program(rng, rng.choice(domains(colours)), choices, rng.randint(3, 5))[0]
+    return offered(channel, fed=seed % 2 == 0)
+
+
+def offered(channel, fed):
     """Offer each move all boxes and all pairs of boxes on the way to a program's normal form.
 
     The result counts the moves that `check` has confirmed, and lists those that it has refuted.
     """
-    from catprob.proofs import counting
-    from catprob.proofs.claims import Claim
-    from catprob.proofs.markov.premises import Premises
-    from catprob.proofs.markov.rewrites import filled
-    from catprob.proofs.plates.normalising import MOVES, Normaliser, cut_out, layers
-    from catprob.proofs.plates.printing import plates_text
-    from catprob.proofs.plates.trusted.rulebook import Rulebook
-
-    rng = random.Random(seed)
-    colours, choices = rng.choice(WORLDS)
-    term = program(rng, rng.choice(domains(colours)), choices, rng.randint(3, 5))[0].term
+    term = channel.term
     try:
         conditions = counting.conditions_for([term], None, ())
     except DomainError:
         return [], []
     book = Rulebook(Premises(Claim(term, term, None, conditions)))
-    start = book.premises.ends[0] if seed % 2 else (book.fed() or book.premises.ends)[0]
+    start = ((fed and book.fed()) or book.premises.ends)[0]
     steps, end = Normaliser(book).steps(start)
     assert book.checked(start, steps, end)
     nets = [start, *(filled(step.context, step.rule.rhs) for step in steps)]
@@ -176,7 +182,7 @@ def wrong_moves(seed):
         confirmed += [move.make.__name__] * bool(answers)
         if not all(answers):
             texts = (plates_text(net, book.frames) for net in (rule.lhs, rule.rhs))
-            refuted.append((seed, move.name, *texts))
+            refuted.append((move.name, *texts))
     return confirmed, refuted
 
 
@@ -199,14 +205,12 @@ def verdicts(seed):
 
 
 if __name__ == "__main__":
-    from collections import Counter
-
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
         confirmed, refuted = wrong_moves(seed)
         tally.update(confirmed)
         for entry in refuted:
-            print("A wrong move:", *entry, sep="\n  ")
+            print(f"A wrong move at the seed {seed}:", *entry, sep="\n  ")
         for said, checked in verdicts(seed) if seed % 4 == 0 else ():
             tally[f"prove said {said}"] += 1
             if any(answer != said for answer in checked):

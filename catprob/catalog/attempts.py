@@ -36,11 +36,12 @@ def _reason(error: Exception) -> str:
 def attempt(statement: Statement) -> Attempt:
     """Call the statement's functions once, with symbols, and prove the claims that they give."""
     parameters = statement.variables()
-    if not statement.prove:
-        return Attempt(obstacle="the statement has prove=False")
+    if statement.no_proof or not statement.prove:
+        return Attempt(obstacle=statement.no_proof or "the statement has prove=False")
     if listed := [parameter.name for parameter in parameters if parameter.listed]:
         return Attempt(obstacle=f"only listed values are tried for {', '.join(listed)}")
     symbols = {parameter.name: parameter.symbol() for parameter in parameters}
+    statement = statement.for_proof()
     on, when = statement.on, statement.when
     try:
         given = watched(when.test, lambda: statement.conditions_at(symbols)) if when else []
@@ -74,5 +75,5 @@ def added_conditions(statement: Statement, proofs: Iterable[Proof]) -> tuple[Siz
     if not used:
         return ()
     symbols = {parameter.name: parameter.symbol() for parameter in statement.variables()}
-    stated = statement.conditions_at(symbols) or []
+    stated = statement.for_proof().conditions_at(symbols) or []
     return tuple(condition for condition in used if not implies(stated, condition))

@@ -153,8 +153,9 @@ class Statement:
     `claims` is a function that gives one claim or several. A claim is an `Equation`, a `Same`, a
     `Verdict` or a bool. `on` gives the domain of the equations, and `when` a side condition. If
     `holds` is false, each claim is to be refuted. With `prove=False`, no proof for all sizes is
-    looked for. `numbers` is a function like `claims` that says the same thing value by value. It
-    is an independent check of the same law, and takes no part in the proof.
+    looked for. `no_proof="a reason"` does the same, and the report gives that reason. `numbers` is
+    a function like `claims` that says the same thing value by value. It is an independent check of
+    the same law, and takes no part in the proof.
 
     The arguments of these functions are the statement's parameters. The names A, B, C and U to Z
     range over the sets of colours, and other names over the sizes, unless an argument is annotated
@@ -183,6 +184,7 @@ class Statement:
     )
     prove: bool = attrs.field(default=True, kw_only=True)
     numbers: Claims | None = attrs.field(default=None, kw_only=True)
+    no_proof: str = attrs.field(default="", kw_only=True)
 
     __setstate__ = restore_fields
 
@@ -219,6 +221,10 @@ class Statement:
         on, when = self.on and self.on.space, self.when and self.when.test
         functions = [self.claims, self.numbers, on, when]
         return parameters_of([f for f in functions if callable(f)], self.parameters)
+
+    def for_proof(self) -> Statement:
+        """The statement that is handed to the prover. A subclass may give a more general one."""
+        return self
 
     def conditions_at(self, values: Mapping[str, Any]) -> list[SizeCondition] | None:
         """What is left of the side condition at these values, or None if they do not meet it."""
