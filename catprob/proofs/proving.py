@@ -118,8 +118,10 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
     """The provers to try in turn, each with whether its counterexamples meet the hypotheses."""
     from catprob.proofs import counting, markov
 
-    if _is_abstract(claim.terms):
-        return [(counting, False), (markov, True)]  # counting knows abstract functions
+    if boxes := [box for term in claim.terms for box in abstract_boxes(term)]:
+        if all(box.monad is None for box in boxes):
+            return [(counting, False), (markov, True)]  # counting knows abstract functions
+        return [(markov, True)]
     if not any(True for term in claim.terms for _ in all_leaves(term)) and claim.variables:
         return [(markov, True)]  # mere wires carry any objects, and not just finite sets
     if claim.hypotheses:
