@@ -79,13 +79,16 @@ def _typed(
     equation: Equation, on: Space | None, assumed: Assumed
 ) -> tuple[list[Term], Term | None]:
     """The sides and the prior, with new names for the sizes and objects that are left open."""
+    from catprob.proofs import plates
+
     terms, _ = unify(equation.sides, on)
     taken = Claim(terms[0], terms[0], None, assumed.conditions, assumed.hypotheses).variables
     taken = taken.union(*(term.variables for term in (*terms, *terms_of(equation))))
     if equation.almost_surely is None:
         terms = with_objects(terms, taken)
         require_typed(terms)
-        if not (assumed.hypotheses or _is_abstract(terms)):
+        lifts = any(map(plates.has_plates, terms))
+        if not assumed.hypotheses and (lifts or not _is_abstract(terms)):
             terms = with_sizes(terms, taken | terms[0].variables)
         return terms, None
     prior = finished(as_channel(equation.almost_surely).term)
@@ -133,13 +136,14 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
 
 def _directly(claim: Claim) -> Derivation | Verdict:
     """What the first prover derives, or the verdict of evaluation, or else `StuckError`."""
-    from catprob.proofs import counting, markov
+    from catprob.proofs import counting, markov, plates
 
-    reports = []
-    for prover, _ in _provers(claim):
+    reports, methods = [], [prover.derive for prover, _ in _provers(claim)]
+    methods.insert(0 if any(map(plates.has_plates, claim.terms)) else len(methods), plates.derive)
+    for derive in methods:
         try:
-            derivation = prover.derive(claim)
-            if prover is markov and not _is_abstract(claim.terms):
+            derivation = derive(claim)
+            if derive is markov.derive and not _is_abstract(claim.terms):
                 counting.require_defined(claim)  # an undefined side is not even equal to itself
             if not all(counting.implies(claim.conditions, c) for c in derivation.conditions):
                 with suppress(StuckError):  # a lemma has brought conditions that may be needless
@@ -147,7 +151,7 @@ def _directly(claim: Claim) -> Derivation | Verdict:
             return derivation
         except StuckError as error:
             reports.append(str(error))
-        if not claim.variables:
+        if not claim.variables and derive is not plates.derive:
             verdict = claim.equation.check()
             return Evaluated(verdict) if verdict.counterexample is None else verdict
     raise StuckError("\n".join(filter(None, reports)))
@@ -155,12 +159,14 @@ def _directly(claim: Claim) -> Derivation | Verdict:
 
 def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
     """A derivation, or a false verdict, or else `UndecidableError`."""
-    from catprob.proofs import reductions
+    from catprob.proofs import plates, reductions
 
     try:
         return reductions.derive(claim, _directly)
     except StuckError as error:
         reports = [str(error)]
+    if (refuted := plates.refute(claim)) is not None:
+        return refuted
     for prover, may_refute in _provers(claim):
         if may_refute:
             if (refuted := prover.refute(claim)) is not None:

@@ -18,8 +18,10 @@ from catprob.equations.quotes import Quote, quote, quote_together
 from catprob.equations.sides import Side, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError
+from catprob.monads.probability import D
 from catprob.proofs.claims import Claim, terms_of
 from catprob.syntax.terms import Term, all_leaves
+from catprob.urns.functors import Lifted, Sharp
 from catprob.values.effects import Effect, least_monad
 from catprob.values.space import Space
 
@@ -57,7 +59,10 @@ def _equation(
 def _monad(terms: Iterable[Term]) -> Effect | None:
     """The monad of the boxes that are not abstract, those inside other boxes included."""
     found = None
-    for monad in (leaf.monad for term in terms for leaf in all_leaves(term)):
+    for leaf in (leaf for term in terms for leaf in all_leaves(term)):
+        monad = leaf.monad
+        if isinstance(leaf.box, Lifted | Sharp) and (monad is None or isinstance(monad, AnyMarkov)):
+            monad = D  # an abstract channel under `M` or `D` has weights
         if not isinstance(monad, AnyMarkov):
             with suppress(SpaceError):  # a hypothesis may lie in a monad of its own
                 found = least_monad(found, monad)
