@@ -9,10 +9,15 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from catprob.proofs.markov.nets import Net, Node
+from catprob.proofs.markov.nets import Kind, Net, Node
 
 _MOST_ISLANDS = 24
 _MOST_WIRES = 4
+
+
+def _is_unknown(kind: Kind) -> bool:
+    """Whether a box is abstract. Counting does know laws of the lift of an abstract function."""
+    return kind.abstract and not (kind.deterministic and kind.leaf.box.inner_terms())
 
 
 def _groups(net: Net) -> Iterator[list[Node]]:
@@ -20,9 +25,9 @@ def _groups(net: Net) -> Iterator[list[Node]]:
     depths: dict[int, int] = defaultdict(int)
     levels: dict[int, list[Node]] = defaultdict(list)
     for node in net.nodes:
-        depth = max((depths[wire] for wire in node.ins), default=0) + node.kind.abstract
+        depth = max((depths[wire] for wire in node.ins), default=0) + _is_unknown(node.kind)
         depths.update(dict.fromkeys(node.outs, depth))
-        if not node.kind.abstract:
+        if not _is_unknown(node.kind):
             levels[depth].append(node)
     for nodes in levels.values():
         left = nodes

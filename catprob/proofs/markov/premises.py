@@ -175,9 +175,8 @@ class Premises:
     def compute(self, lhs: Net, rhs: Net, texts: Sequence[str]) -> Rule | None:
         """An equation without abstract boxes, if `check` or the prover for all sizes shows it."""
         kinds = [node.kind for node in (*lhs.nodes, *rhs.nodes)]
-        if not all(
-            k in self.kinds and k.droppable and not (k.abstract or k.ordered) for k in kinds
-        ):
+        random = any(k.abstract and not k.deterministic for k in kinds)
+        if random or not all(k in self.kinds and k.droppable and not k.ordered for k in kinds):
             return None
         if lhs.inputs != rhs.inputs or not (lhs.is_typed() and rhs.is_typed()):
             return None
