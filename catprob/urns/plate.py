@@ -12,12 +12,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from catprob.algebra.sizes import Size, SizeLike, size_names
+from catprob.channels.channel import Channel
 from catprob.errors import SymbolicError
 from catprob.kets.printer import shorten
 from catprob.monads.probability import D
 from catprob.syntax.box import Args, Box
 from catprob.syntax.inference import parallel, sequence, structural
 from catprob.syntax.instances import Instance
+from catprob.syntax.points import PointBox
 from catprob.syntax.powers import Repeated, base_of
 from catprob.syntax.spelling import text
 from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, all_leaves
@@ -33,7 +35,7 @@ from catprob.urns.sequences import (
     Multizip,
     ParallelMultinomial,
 )
-from catprob.values.dist import Simplex
+from catprob.values.dist import Dist, Simplex
 from catprob.values.effects import least_monad
 from catprob.values.multiset import Multisets
 from catprob.values.space import I, Space, beside
@@ -182,6 +184,8 @@ def _point(leaf: Leaf) -> Plate | None:
             (inner,) = box.inner_at(dom, leaf.cod)
         case Lifted(functor="D") as box:
             inner = sequence(_sampling(dom), *box.inner_at(dom, leaf.cod))
+        case PointBox(value=Dist() as state) if isinstance(leaf.cod, Simplex):
+            inner = Channel.from_state(state.over(base)).term
         case Dirac():
             inner = structural("idn", dom)
         case Mix():
