@@ -2,10 +2,15 @@
 
 import catprob.laws as laws
 from catprob._limits import limits
-from catprob.algebra.sizes import sizes
 from catprob.channels.channel import Channel
 from catprob.channels.mixtures import mixture
 from catprob.channels.structure import copy, diagram, discard, idn, pair, point, swap
+from catprob.channels.update_rules import jeffrey, observe, pearl
+from catprob.core.monad import Monad
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.objects import objects
+from catprob.core.spaces.sizes import sizes
+from catprob.core.spaces.space import I, Space
 from catprob.equations.checking import Equation, check
 from catprob.equations.properties import (
     is_deterministic,
@@ -28,17 +33,20 @@ from catprob.errors import (
     ZeroEvidenceError,
 )
 from catprob.interop.diagrams import from_discopy
-from catprob.measures.measure import Measure, uniform
-from catprob.measures.polynomial import Polynomial
-from catprob.monads.monad import Monad
-from catprob.monads.powerset import NonEmptyPowerset
-from catprob.monads.probability import SG, D, G, S
-from catprob.monads.subdistribution import SubDist, Subdistribution
+from catprob.probability.monads import SG, D, G, S
+from catprob.probability.powerset import NonEmptyPowerset
+from catprob.probability.subdistribution import SubDist, Subdistribution
 from catprob.proofs.proof import Proof
 from catprob.proofs.proving import prove
-from catprob.reasoning.observation import observe
-from catprob.reasoning.predicates import Predicate
-from catprob.reasoning.updates import jeffrey, pearl
+from catprob.states.dist import Dist, SignedDist
+from catprob.states.even_urns import one, zero
+from catprob.states.interval import Interval
+from catprob.states.measures.dirichlet_laws import dirichlet
+from catprob.states.measures.measure import Measure, uniform
+from catprob.states.measures.polynomial import Polynomial
+from catprob.states.multiset import Multiset, multichoose
+from catprob.states.predicates import Predicate
+from catprob.states.state import State
 from catprob.urns.basis import dual_basis, dual_basis_by_inversion, fs_matrix, multinomial_basis
 from catprob.urns.bivariate import (
     bernstein,
@@ -52,17 +60,11 @@ from catprob.urns.bivariate import (
     gram_matrix,
     urn_to_count,
 )
-from catprob.urns.dirichlet import DDir, Dir, dirichlet, dmn, dual_dirichlet, shg, uf
+from catprob.urns.dirichlet import DDir, Dir, dmn, dual_dirichlet, shg, uf
 from catprob.urns.draws import DA, DD, add, add_ones, flrn, hg, mn, pol, sam
+from catprob.urns.functors import M
 from catprob.urns.monad_maps import dirac, flatten, mix, outer
 from catprob.urns.sequences import acc, arr, iid, mzip, pml
-from catprob.values.dist import Dist, SignedDist
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.multiset import M, Multiset, multichoose, one, zero
-from catprob.values.objects import objects
-from catprob.values.space import I, Space
-from catprob.values.state import State
 
 __all__ = [  # noqa: RUF022 (by topic)
     # spaces

@@ -9,26 +9,26 @@ from collections.abc import Callable
 from typing import Any
 
 from catprob import _limits
-from catprob.algebra.sizes import Size, SizeVariable, split_names
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.custom_state import CustomState
 from catprob.channels.families import Family, family
 from catprob.channels.function_box import CustomBox, FunctionBox
+from catprob.core.messages import brief
+from catprob.core.monad import Monad
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeVariable, split_names, to_size_or_symbol
+from catprob.core.spaces.space import Space
+from catprob.core.types.patterns import GENERIC_MARK
+from catprob.core.wiring import Node, Wiring
 from catprob.errors import SpaceError
-from catprob.kets.printer import brief
-from catprob.monads.monad import Monad
-from catprob.monads.probability import D
-from catprob.monads.semantics import Semantics
+from catprob.probability.monads import D
 from catprob.proofs.counting.trusted.vocabulary import binomial, factorial, power, rising, same
-from catprob.reasoning.axes import plot_axes
-from catprob.reasoning.information import in_base
-from catprob.reasoning.sampling import random_source
-from catprob.syntax.patterns import GENERIC_MARK
-from catprob.syntax.wiring import Node, Wiring
-from catprob.values.objects import AbstractObject
-from catprob.values.scalars import Scalar, assume_nonzero, substituted
-from catprob.values.space import Space
-from catprob.values.weights import Number, publish, to_size_or_symbol, to_weight
+from catprob.reading.weights import Number, publish, to_weight
+from catprob.render.axes import plot_axes
+from catprob.states.information import in_base
+from catprob.states.sampling import random_source
+from catprob.states.scalars import Scalar, assume_nonzero, substituted
 
 __all__ = [
     "CustomBox",

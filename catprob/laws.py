@@ -19,20 +19,20 @@ from typing import Any
 import attrs
 
 from catprob.channels.channel import Channel
+from catprob.core.messages import brief
+from catprob.core.monad import Monad
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import I, Space, as_space
+from catprob.core.wiring import flatten
 from catprob.equations.assertion import Assertion, Category, Region
 from catprob.equations.quotes import quote
 from catprob.equations.verdict import Counterexample, Verdict, combined
 from catprob.errors import DomainError, SpaceError
-from catprob.kets.printer import brief
-from catprob.measures.measure import uniform
-from catprob.monads.by_bind import run_in_order
-from catprob.monads.monad import Monad
-from catprob.monads.probability import Probability
-from catprob.syntax.wiring import flatten
-from catprob.urns.dirichlet import dirichlet
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin
-from catprob.values.space import I, Space, as_space
+from catprob.probability.backends import backend, by_bind
+from catprob.probability.monads import Probability
+from catprob.states.dist import Simplex
+from catprob.states.measures.dirichlet_laws import dirichlet
+from catprob.states.measures.measure import uniform
 
 __all__ = [
     "Report",
@@ -123,7 +123,7 @@ class _Bench:
         return [dict(zip(self.elements, row, strict=True)) for row in rows]
 
     def differ(self, lhs: Any, rhs: Any) -> bool:
-        return self.monad.difference(lhs, rhs, self.space) is not None
+        return backend(self.monad).difference(lhs, rhs, self.space) is not None
 
     def box(self, fn: Callable[..., Any], dom: Space, cod: Space) -> Channel:
         return Channel(lambda *args: self.monad.unit(fn(*args)), dom, cod, self.monad)
@@ -135,7 +135,7 @@ class _Bench:
         return Channel(lambda: value, I, self.space, self.monad, "m")
 
     def run(self, channel: Channel) -> Any:
-        return run_in_order(flatten(channel.term), self.monad, ())
+        return by_bind(flatten(channel.term), self.monad, ())
 
     def on_states(
         self, count: int, sides: Callable[..., tuple[Channel, Channel]]
@@ -335,7 +335,7 @@ def positivity(
         space, run = bench.space, bench.run
         for value, table in itertools.product(bench.values, bench.maps):
             m, f = bench.state(value), Channel(bench.function(table), space, space, monad)
-            if not monad.difference(run(bench.copy @ f @ m), run((f @ m) ** 2), space**2):
+            if not backend(monad).difference(run(bench.copy @ f @ m), run((f @ m) ** 2), space**2):
                 yield (value, table), run((bench.idn * f) @ bench.copy @ m), run(m * (f @ m))
 
     return _suite(monad, values, over, lambda bench: {"positivity": cases(bench)})

@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from catprob.channels.channel import Channel
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space, as_space
 from catprob.errors import SpaceError, import_extra
-from catprob.monads.probability import D, S
-from catprob.values.dist import Dist, SignedDist
-from catprob.values.fin import Fin
-from catprob.values.multiset import Multiset
-from catprob.values.space import Space, as_space
+from catprob.probability.monads import D, S
+from catprob.states.dist import Dist, SignedDist
+from catprob.states.multiset import Multiset
 
 if TYPE_CHECKING:
     from hypothesis import strategies as st

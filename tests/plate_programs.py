@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from catprob import *
 from catprob.channels.channel import of_term
+from catprob.core.spaces.space import beside
 from catprob.errors import CatProbError
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim
@@ -20,7 +21,6 @@ from catprob.proofs.markov.rewrites import filled
 from catprob.proofs.plates.normalising import MOVES, Normaliser, cut_out, layers
 from catprob.proofs.plates.printing import plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
-from catprob.values.space import beside
 
 K, L = sizes("K L")
 X = objects("X")

@@ -12,11 +12,11 @@ from collections import Counter, defaultdict
 from functools import cached_property
 
 from catprob import *
-from catprob.algebra.sizes import Size
+from catprob.core.spaces.sizes import Size
+from catprob.core.spaces.space import Power
 from catprob.proofs.counting import conditions_for
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.space import Power
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 
 K, L = sizes("K L")
 X = objects("X")

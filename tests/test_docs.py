@@ -13,6 +13,7 @@ from helpers import ROOT, python
 from nbclient import NotebookClient
 
 import catprob
+import catprob.counts
 import catprob.gaussian
 import catprob.partitions
 
@@ -52,7 +53,7 @@ def test_docstrings():
     assert not any(r.failed for r in results) and sum(r.attempted for r in results) > 50
 
 
-@pytest.mark.parametrize("module", [catprob, catprob.partitions, catprob.gaussian])
+@pytest.mark.parametrize("module", [catprob, catprob.partitions, catprob.gaussian, catprob.counts])
 def test_the_examples_of_ready_made_values(module):
     """doctest finds functions and classes by itself, but not values such as `flrn` and `mn`."""
     public = {name: getattr(catprob, name) for name in catprob.__all__}

@@ -7,31 +7,49 @@ import pytest
 from helpers import ROOT, python
 
 import catprob
-from catprob import _above, catalog, extend, gaussian, laws, partitions, strategies
+from catprob import _above, catalog, counts, extend, gaussian, laws, partitions, strategies
 
 LAYERS = [
-    *("errors", "_context", "_lazy", "_limits", "_moved", "_above", "algebra", "kets", "values"),
-    *("measures", "syntax", "evaluation", "monads", "channels", "urns", "reasoning", "equations"),
-    *("laws", "strategies", "render", "proofs", "interop", "extend", "_api", "catalog"),
-    *("partitions", "gaussian", "counts", "terminal", "__init__", "__main__"),
+    *("errors", "_context", "_lazy", "_limits", "_moved", "_above", "core", "algebra", "kets"),
+    *("reading", "states", "probability", "channels", "urns", "equations", "laws", "strategies"),
+    *("render", "proofs", "interop", "axioms", "extend", "_api", "catalog", "partitions"),
+    *("gaussian", "counts", "terminal", "__init__", "__main__"),
 ]
 
+# The modules with methods whose work is done further up. `docs/architecture.md` explains them.
+UPWARD = {
+    "reading/ket_labels.py": {"states"},
+    "states/state.py": {"channels"},
+    "probability/monads.py": {"urns"},
+    "channels/channel.py": {"urns", "equations"},
+    "channels/subs.py": {"equations"},
+    "equations/checking.py": {"proofs"},
+    "equations/properties.py": {"proofs"},
+}
 
-def imported_layers(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            assert not getattr(node, "level", 0)
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            names = [(prefix + alias.name).split(".") for alias in node.names]
-            inner = (parts[1] for parts in names if parts[0] == "catprob" and parts[1:])
-            yield from (name if name in LAYERS else "_api" for name in inner)
+
+def imported_layers(node):
+    """The layers that the code imports when it runs."""
+    if isinstance(node, ast.Import | ast.ImportFrom):
+        assert not getattr(node, "level", 0)
+        prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+        names = [(prefix + alias.name).split(".") for alias in node.names]
+        inner = (parts[1] for parts in names if parts[0] == "catprob" and parts[1:])
+        yield from (name if name in LAYERS else "_api" for name in inner)
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imported_layers(child)
 
 
 def test_each_folder_imports_only_earlier_ones():
+    upward = {}
     for path in (ROOT / "catprob").rglob("*.py"):
-        layer = path.relative_to(ROOT / "catprob").parts[0].removesuffix(".py")
-        allowed = LAYERS if layer == "_above" else LAYERS[: LAYERS.index(layer) + 1]
-        assert set(imported_layers(path)) <= set(allowed), path
+        name = path.relative_to(ROOT / "catprob")
+        later = LAYERS[LAYERS.index(name.parts[0].removesuffix(".py")) + 1 :]
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        if found := set(imported_layers(tree)).intersection(later):
+            upward[name.as_posix()] = found
+    assert upward == UPWARD
 
 
 def test_upward_calls_reach_what_the_type_checker_sees():
@@ -44,7 +62,7 @@ def test_upward_calls_reach_what_the_type_checker_sees():
         if n.module.startswith("catprob")
         for a in n.names
     }
-    assert declared == _above.FOLDERS
+    assert declared == _above.FOLDERS and set(declared.values()) == {"render", "interop"}
     for name, folder in declared.items():
         assert getattr(_above, name) is importlib.import_module(f"catprob.{folder}.{name}")
 
@@ -58,7 +76,7 @@ def private_uses(path):
     own |= {n.attr for n in nodes if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)}
     for node in nodes:
         if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "super()"):
-            names = {node.attr} - own - {"_replace", "_asdict", "_getframe", "_prec"}
+            names = {node.attr} - own - {"_replace", "_asdict", "_prec"}
         elif isinstance(node, ast.ImportFrom) and node.module != "catprob":
             names = {alias.name for alias in node.names}
         else:
@@ -73,7 +91,7 @@ def test_no_module_reads_the_private_names_of_another():
 
 @pytest.mark.parametrize(
     "module",
-    [catprob, catalog, extend, gaussian, laws, partitions, strategies],
+    [catprob, catalog, counts, extend, gaussian, laws, partitions, strategies],
     ids=lambda m: m.__name__,
 )
 def test_every_public_name_has_a_docstring_with_an_example(module):

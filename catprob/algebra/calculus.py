@@ -13,18 +13,8 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from catprob import _limits
-from catprob.algebra.ratio import (
-    Block,
-    Ratio,
-    Rational,
-    Weight,
-    from_fmpq,
-    make,
-    ring,
-    settle,
-    spans,
-    to_fmpq,
-)
+from catprob.algebra.ratio import Block, Ratio, Weight, make, settle
+from catprob.algebra.rings import Rational, from_fmpq, ring, spans, to_fmpq
 from catprob.errors import UndecidableError
 
 # Integrals of monomials up to this degree are kept, up to so many exponents for each law.

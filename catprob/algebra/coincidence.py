@@ -10,6 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from catprob.algebra.formal_sums import FormalSum, raw_items
 from catprob.algebra.ratio import FREE, Ratio, Weight, settle
 from catprob.algebra.signs import plainly_nonzero
 from catprob.algebra.symbols import from_sympy, is_opaque, is_zero, to_sympy
@@ -28,7 +29,7 @@ def _is_weight(value: object) -> bool:
 
 def _alike(a: object, b: object) -> bool:
     """Whether both are urns, or both are states."""
-    sums = hasattr(a, "raw_items") and hasattr(b, "raw_items")
+    sums = isinstance(a, FormalSum) and isinstance(b, FormalSum)
     return sums and hasattr(a, "table") == hasattr(b, "table")
 
 
@@ -39,7 +40,7 @@ def same_value(a: Any, b: Any) -> bool:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(same_value, a, b))
     if _alike(a, b):
-        sums = merged([*a.raw_items(), *((x, -w) for x, w in b.raw_items())])
+        sums = merged([*raw_items(a), *((x, -w) for x, w in raw_items(b))])
         return all(is_zero(weight) for _, weight in sums)
     return bool(a == b)
 
@@ -78,7 +79,7 @@ def meeting(a: Any, b: Any) -> list[Weight] | None:
         return None if random or plainly_nonzero(gap) else [gap]
     if not _alike(a, b):
         return None
-    mine, theirs = dict(a.raw_items()), dict(b.raw_items())
+    mine, theirs = dict(raw_items(a)), dict(raw_items(b))
     if blocks_of((*mine, *theirs)):
         return []  # points of points may be matched up in many ways
     keys = mine | theirs

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import attrs
 
 if TYPE_CHECKING:
-    from catprob.algebra.ratio import Blocks, Ratio
+    from catprob.algebra.ratio import Ratio
+    from catprob.algebra.rings import Blocks
 
 
 @attrs.define

@@ -152,6 +152,11 @@ class Ratio:
         self._hash: int | None = None
         self._moved: dict[Blocks, fmpq_mpoly] | None = None
 
+    def __repr__(self) -> str:
+        from catprob.algebra.weight_text import weight_text
+
+        return weight_text(self)
+
     @property
     def num(self) -> fmpq_mpoly:
         head, tail = self._parts

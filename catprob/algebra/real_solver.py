@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from catprob.algebra.ratio import Block, Ratio, Weight, terms
+from catprob.algebra.ratio import Block, Ratio, Weight
+from catprob.algebra.rings import terms
 from catprob.algebra.solver import in_own_context, real_solver
 from catprob.algebra.variables import Images
 

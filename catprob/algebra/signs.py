@@ -13,18 +13,9 @@ from catprob import _limits
 from catprob.algebra.calculus import homogeneous, trial_points
 from catprob.algebra.ledger import recording
 from catprob.algebra.probing import watching
-from catprob.algebra.ratio import (
-    Block,
-    Ratio,
-    Weight,
-    make,
-    require_factorable,
-    ring,
-    spans,
-    substitute,
-    terms,
-)
+from catprob.algebra.ratio import Block, Ratio, Weight, make, substitute
 from catprob.algebra.real_solver import solve_negative
+from catprob.algebra.rings import require_factorable, ring, spans, terms
 from catprob.algebra.symbols import has_symbols, is_negative_number, to_sympy, with_roots_reduced
 from catprob.algebra.variables import Images
 from catprob.errors import DomainError, TooLargeError

@@ -11,17 +11,8 @@ from typing import Any, TypeAlias
 from catprob import _limits
 from catprob.algebra.calculus import trial_points
 from catprob.algebra.probing import probing, refuse, watching
-from catprob.algebra.ratio import (
-    PARAMETER,
-    Block,
-    Ratio,
-    Weight,
-    product,
-    settle,
-    spans,
-    terms,
-    total,
-)
+from catprob.algebra.ratio import PARAMETER, Block, Ratio, Weight, product, settle, total
+from catprob.algebra.rings import spans, terms
 from catprob.errors import UndecidableError, WeightError
 
 Expr: TypeAlias = Any

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import attrs
 
-from catprob.algebra.sizes import SizeCondition
 from catprob.catalog.statement import Statement
 from catprob.channels.symbol_watch import watched
+from catprob.core.spaces.sizes import SizeCondition
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError

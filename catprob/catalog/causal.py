@@ -14,16 +14,15 @@ from catprob.catalog.distributive import B, any_channel
 from catprob.catalog.statement import Statement, generic_weights
 from catprob.channels.channel import Channel
 from catprob.channels.structure import diagram, discard, idn, pair, point
+from catprob.channels.update_rules import observe, pearl
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
-from catprob.monads.probability import D
-from catprob.reasoning.observation import observe
-from catprob.reasoning.predicates import Predicate
-from catprob.reasoning.updates import pearl
+from catprob.probability.monads import D
+from catprob.states.dist import Dist
+from catprob.states.predicates import Predicate
 from catprob.urns.dirichlet import Dir, uf
 from catprob.urns.draws import add_ones, mn
-from catprob.values.dist import Dist
-from catprob.values.multiset import M
-from catprob.values.space import Space
+from catprob.urns.functors import M
 
 
 def _prior(X: Space) -> Channel:

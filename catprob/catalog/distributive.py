@@ -13,15 +13,15 @@ from typing import Any
 from catprob.catalog.statement import Condition, Domain, Statement, generic_weights, urn, witness
 from catprob.channels.channel import Channel
 from catprob.channels.structure import copy, idn, pair
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
-from catprob.monads.probability import D
+from catprob.probability.monads import D
+from catprob.states.dist import Dist
 from catprob.urns.draws import flrn, hg, mn, sam
+from catprob.urns.functors import M
 from catprob.urns.monad_maps import dirac, flatten, mix, outer
 from catprob.urns.sequences import acc, arr, mzip, pml
-from catprob.values.dist import Dist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M
-from catprob.values.space import Space
 
 B = Fin(2)
 

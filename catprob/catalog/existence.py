@@ -14,17 +14,18 @@ from fractions import Fraction
 
 from catprob.catalog.statement import Condition, Same, Statement, urn
 from catprob.channels.channel import Channel
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
 from catprob.equations.solution import Solution
-from catprob.monads.probability import D, S
-from catprob.monads.semantics import Semantics
+from catprob.probability.monads import D, S
+from catprob.reading.weights import Number
+from catprob.states.dist import Dist
+from catprob.states.multiset import Multiset
+from catprob.states.state import State
 from catprob.urns.draws import flrn, hg, mn, pol
-from catprob.values.dist import Dist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M, Multiset
-from catprob.values.space import Space
-from catprob.values.state import State
-from catprob.values.weights import Number
+from catprob.urns.functors import M
 
 B = Fin(2)
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from catprob.algebra.sizes import SizeLike
 from catprob.channels.structure import copy, diagram, idn, pair, point
+from catprob.core.spaces.sizes import SizeLike
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
-from catprob.monads.probability import D
+from catprob.probability.monads import D
+from catprob.states.even_urns import one
 from catprob.urns.dirichlet import DDir, Dir, dmn, uf
 from catprob.urns.draws import add, add_ones, mn, pol
-from catprob.values.multiset import M, one
-from catprob.values.space import Space
+from catprob.urns.functors import M
 
 
 def conjugacy(K: SizeLike) -> Equation:

@@ -10,9 +10,9 @@ import attrs
 from catprob.catalog.statement import Claim, Domain, Statement
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import Channel
+from catprob.core.spaces.fin import Fin
 from catprob.equations.checking import Equation
 from catprob.proofs.claims import terms_of
-from catprob.values.fin import Fin
 
 
 def _on_matrices(equation: Equation) -> Equation:

@@ -14,8 +14,8 @@ from types import ModuleType
 from typing import TypeAlias
 
 from catprob.catalog.statement import Statement
+from catprob.core.messages import brief
 from catprob.errors import DomainError
-from catprob.kets.printer import brief
 
 Catalog: TypeAlias = str | os.PathLike[str] | ModuleType | Iterable[Statement]
 

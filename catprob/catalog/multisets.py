@@ -30,18 +30,18 @@ from catprob.catalog.statement import (
 )
 from catprob.channels.channel import Channel
 from catprob.channels.structure import copy, discard, idn, pair, swap
+from catprob.channels.update_rules import jeffrey, pearl
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
-from catprob.measures.measure import uniform
-from catprob.monads.probability import D
-from catprob.reasoning.predicates import Predicate
-from catprob.reasoning.updates import jeffrey, pearl
+from catprob.probability.monads import D
+from catprob.states.dist import Dist, SignedDist
+from catprob.states.measures.measure import uniform
+from catprob.states.predicates import Predicate
 from catprob.urns.dirichlet import Dir, dual_dirichlet, shg
 from catprob.urns.draws import DA, add, flrn, hg, mn, pol, sam
+from catprob.urns.functors import M
 from catprob.urns.sequences import acc, arr, iid, mzip, pml
-from catprob.values.dist import Dist, SignedDist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M
-from catprob.values.space import Space
 
 B = Fin(2)
 MERGE = Channel.deterministic(lambda x: x // 2, Fin(3), B, "merge")

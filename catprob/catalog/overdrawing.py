@@ -29,16 +29,18 @@ from catprob.catalog.statement import (
 )
 from catprob.channels.channel import Channel
 from catprob.channels.structure import discard, idn
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
 from catprob.equations.properties import is_deterministic
-from catprob.monads.probability import D, S
-from catprob.reasoning.predicates import Predicate
+from catprob.probability.monads import D, S
+from catprob.states.dist import SignedDist
+from catprob.states.even_urns import one, zero
+from catprob.states.multiset import Multiset, multichoose
+from catprob.states.predicates import Predicate
 from catprob.urns.dirichlet import Dir, uf
 from catprob.urns.draws import DD, add, add_ones, flrn, hg, mn, pol, sam
-from catprob.values.dist import SignedDist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M, Multiset, multichoose, one, zero
-from catprob.values.space import Space
+from catprob.urns.functors import M
 
 
 def _step(number: int, reason: str) -> Statement:

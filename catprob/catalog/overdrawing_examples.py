@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from catprob.catalog.statement import Same, Statement, urn
-from catprob.measures.polynomial import Polynomial
+from catprob.core.spaces.fin import Fin
+from catprob.states.dist import Dist, SignedDist
+from catprob.states.even_urns import one
+from catprob.states.measures.polynomial import Polynomial
+from catprob.states.multiset import Multiset
 from catprob.urns.basis import dual_basis, fs_matrix
 from catprob.urns.bivariate import bshg
 from catprob.urns.dirichlet import dmn, shg
 from catprob.urns.draws import hg
-from catprob.values.dist import Dist, SignedDist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M, Multiset, one
+from catprob.urns.functors import M
 
 X = Fin(3)
 

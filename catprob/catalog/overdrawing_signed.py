@@ -21,10 +21,15 @@ from catprob.catalog.statement import (
     witness,
 )
 from catprob.channels.structure import discard, idn, point
+from catprob.core.spaces.fin import Fin
 from catprob.equations.checking import Equation
 from catprob.equations.properties import is_nonnegative
-from catprob.measures.polynomial import Polynomial
-from catprob.monads.probability import D
+from catprob.probability.monads import D
+from catprob.states.dist import SignedDist
+from catprob.states.even_urns import one, zero
+from catprob.states.interval import Interval
+from catprob.states.measures.polynomial import Polynomial
+from catprob.states.multiset import Multiset
 from catprob.urns.basis import dual_basis, dual_basis_by_inversion, multinomial_basis
 from catprob.urns.bivariate import (
     bernstein,
@@ -38,11 +43,8 @@ from catprob.urns.bivariate import (
 )
 from catprob.urns.dirichlet import DDir, Dir, dmn, shg, uf
 from catprob.urns.draws import DD, add_ones, flrn, hg, mn, pol, sam
+from catprob.urns.functors import M
 from catprob.urns.sequences import arr, iid
-from catprob.values.dist import SignedDist
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.multiset import M, Multiset, one, zero
 
 
 def _monomial(powers: Multiset) -> Polynomial:

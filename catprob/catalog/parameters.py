@@ -9,11 +9,11 @@ from typing import Any, Literal, TypeAlias
 
 import attrs
 
-from catprob.algebra.sizes import sizes
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.objects import objects
+from catprob.core.spaces.sizes import sizes
 from catprob.errors import DomainError
-from catprob.kets.printer import brief, shorten
-from catprob.values.fin import Fin
-from catprob.values.objects import objects
 
 Kind: TypeAlias = Literal["size", "colours"] | range | tuple[Any, ...]
 """What a parameter ranges over: the sizes, the sets of colours, or the values that are listed."""

@@ -10,17 +10,17 @@ from typing import Any
 import attrs
 
 from catprob._moved import restore_fields
-from catprob.algebra.sizes import SizeCondition
 from catprob.catalog.attempts import Attempt, added_conditions, attempt, error_text
 from catprob.catalog.parameters import Bounds, Parameter
 from catprob.catalog.statement import Claim, Same, Statement
+from catprob.core.messages import brief
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Space
 from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError, SpaceError, TooLargeError
-from catprob.kets.printer import brief
 from catprob.proofs.proof import Proof
-from catprob.values.space import Space
 
 # Smaller checks are quicker where they are than in another process.
 _INPUTS_WORTH_SENDING = 32

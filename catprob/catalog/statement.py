@@ -12,20 +12,21 @@ from typing import Any, TypeAlias
 import attrs
 
 from catprob._moved import restore_fields
-from catprob.algebra.sizes import SizeCondition, size_names
 from catprob.catalog.parameters import Kind, Parameter, call, parameters_of, read_kinds, slots
 from catprob.channels.channel import Channel
 from catprob.channels.symbol_watch import watched
+from catprob.core.messages import brief
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import SizeCondition, size_names
+from catprob.core.spaces.space import Space, as_space
 from catprob.equations.checking import Equation, is_symbolic
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError
-from catprob.kets.printer import brief
-from catprob.monads.probability import D
-from catprob.values.dist import SignedDist
-from catprob.values.fin import Fin
-from catprob.values.multiset import M, Multiset
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space, as_space
+from catprob.probability.monads import D
+from catprob.states.dist import SignedDist
+from catprob.states.multiset import Multiset
+from catprob.urns.functors import M
 
 Test: TypeAlias = bool | SizeCondition | Sequence[bool | SizeCondition]
 

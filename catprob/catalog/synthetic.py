@@ -12,12 +12,12 @@ from catprob._limits import limits
 from catprob.catalog.statement import Statement
 from catprob.channels.channel import Channel
 from catprob.channels.structure import copy, discard, idn, pair
+from catprob.core.spaces.objects import objects
+from catprob.core.spaces.space import I
 from catprob.equations.checking import Equation
 from catprob.equations.properties import factorisation, is_independent
 from catprob.equations.verdict import Verdict
 from catprob.proofs.proving import prove
-from catprob.values.objects import objects
-from catprob.values.space import I
 
 A, W, X, Y, Z = objects("A W X Y Z")
 p, q = Channel.abstract("p", I, X), Channel.abstract("q", I, Z)

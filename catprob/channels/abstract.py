@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn
 
+from catprob.core.box import Args, Box, Instance
+from catprob.core.effects import Effect
+from catprob.core.messages import brief, shorten
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import refine
+from catprob.core.types.patterns import Match
+from catprob.core.wiring import Wiring
 from catprob.errors import SpaceError, SymbolicError
-from catprob.kets.printer import brief, shorten
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import refine
-from catprob.syntax.instances import Instance
-from catprob.syntax.patterns import Match
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term, all_leaves
-from catprob.syntax.wiring import Wiring
-from catprob.values.effects import Effect
-from catprob.values.space import Space
 
 
 def _no_numbers(name: str) -> NoReturn:

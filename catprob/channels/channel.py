@@ -1,13 +1,18 @@
-"""`Channel`: the public face of a term."""
+"""`Channel`: the class of all channels that users hold.
+
+Composition, tensors and calls come from the core's `Morphism`. This class makes `D` the default
+monad, lets states stand beside the operators, and gathers the methods whose work is done in the
+other modules of this folder.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import Any, final, overload
 
 from catprob import _above, _limits
 from catprob.algebra.probing import watching
-from catprob.algebra.sizes import Size
 from catprob.algebra.symbols import Expr, to_sympy
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import dagger, disintegration, normalisation
@@ -17,48 +22,44 @@ from catprob.channels.loops import until
 from catprob.channels.matrix_box import MatrixBox
 from catprob.channels.matrix_reading import matrix_rows
 from catprob.channels.operators import (
-    HasTerm,
     after_state,
     compose,
-    finished,
+    fit_state,
     is_own_value,
     is_term,
-    sequence,
     tensor,
-    term_of,
 )
+from catprob.channels.pullback import pull
 from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
 from catprob.channels.symbolic_matrix import SymbolicMatrix
 from catprob.channels.tabulation import tabulate
-from catprob.errors import GenericError, SpaceError, ascii_text
-from catprob.evaluation.program import Program, require_concrete
-from catprob.kets.printer import shorten
-from catprob.monads.probability import D, as_probability, semantics_of
-from catprob.monads.semantics import Semantics
-from catprob.syntax import arguments, inference
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import generic_error
-from catprob.syntax.powers import power
-from catprob.syntax.spelling import DefaultName, text
-from catprob.syntax.terms import Graph, Leaf, Term, unwrapped
-from catprob.syntax.tracing import current_tracer, has_wire
-from catprob.syntax.unification import width
-from catprob.syntax.widening import fitted
-from catprob.values.caches import BoundedCache
-from catprob.values.display import Drawn, Tabulated
-from catprob.values.holes import WIRE
-from catprob.values.operands import Operand
-from catprob.values.space import I, Space, as_space
-from catprob.values.state import Evidence, State
-from catprob.values.weights import Number, to_size_or_symbol
-
-_TYPES_REMEMBERED = 16
+from catprob.core.box import Args, Box
+from catprob.core.morphism import Morphism, composed
+from catprob.core.operands import Operand, term_of
+from catprob.core.program import Program, require_concrete
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.sizes import Size, to_size_or_symbol
+from catprob.core.spaces.space import I, Space, as_space
+from catprob.core.spelling import DefaultName
+from catprob.core.terms import Leaf, Term
+from catprob.core.types import arguments, inference
+from catprob.core.types.inference import finished
+from catprob.core.types.unification import width
+from catprob.errors import SpaceError
+from catprob.probability.backends import backend
+from catprob.probability.monads import D, as_probability, program_of
+from catprob.probability.observation import Observe
+from catprob.reading.weights import Number
+from catprob.states.display import Drawn, Tabulated
+from catprob.states.multiset import Multiset
+from catprob.states.predicates import Predicate, as_predicate
+from catprob.states.state import Evidence, State
 
 
 @final
-class Channel(HasTerm, Tabulated, Drawn):
+class Channel(Morphism, Tabulated, Drawn):
     """A map in the Kleisli category of a monad.
 
     `fn` takes one argument for each wire and returns a monadic value. For `D` and `S` a mapping
@@ -73,10 +74,9 @@ class Channel(HasTerm, Tabulated, Drawn):
     41/50|0> + 9/50|1>
     """
 
+    _internal = "raw_matrix"
+    _default_monad = D
     __hash__ = None  # type: ignore[assignment]
-    __array_ufunc__ = None
-    _term: Term
-    _programs: BoundedCache[Hashable, Program]
 
     def __init__(
         self,
@@ -88,8 +88,9 @@ class Channel(HasTerm, Tabulated, Drawn):
         *,
         latex: str | None = None,
     ) -> None:
-        box = FunctionBox(fn, dom, cod, D if monad is None else monad, name, latex)
-        self._term, self._programs = inference.leaf(box), BoundedCache(_TYPES_REMEMBERED)
+        super().__init__(
+            inference.leaf(FunctionBox(fn, dom, cod, D if monad is None else monad, name, latex))
+        )
 
     @staticmethod
     def deterministic(
@@ -174,50 +175,6 @@ class Channel(HasTerm, Tabulated, Drawn):
         dom, cod = as_space(dom, "the domain"), as_space(cod, "the codomain")
         return of_box(SymbolicMatrix(name, dom, cod), latex)
 
-    @property
-    def term(self) -> Term:
-        """What was written. This is for the library's own modules."""
-        return self._term
-
-    @property
-    def dom(self) -> Space:
-        """The domain. A generic channel has none yet, and raises `SpaceError`."""
-        term = finished(self.term)
-        if not term.dom.known:
-            raise GenericError(str(generic_error(term)))
-        return term.dom
-
-    @property
-    def cod(self) -> Space:
-        """The codomain. A generic channel has none yet, and raises `SpaceError`."""
-        term = finished(self.term)
-        if not term.cod.known:
-            raise GenericError(str(generic_error(term)))
-        return term.cod if isinstance(unwrapped(term), Leaf) else term.cod.unrestricted()
-
-    @property
-    def monad(self) -> Semantics:
-        """The least monad that holds the channel; `D` for a deterministic one."""
-        return semantics_of(self.term)
-
-    def on(self, space: Space) -> Channel:
-        """The channel with its domain fixed. For `idn`, `copy` and `discard`, of any width."""
-        term, space = self.term, as_space(space, "the domain")
-        bare = isinstance(term, Graph) and term.label.form in ("idn", "copy", "discard")
-        if isinstance(term, Graph) and bare and term.dom is WIRE and space is not WIRE:
-            return of_term(inference.structural(term.label.form, space))
-        try:
-            return of_term(fitted(term, space))
-        except SpaceError as error:
-            raise SpaceError(
-                f"{shorten(str(self))} takes {shorten(repr(term.dom))}, not "
-                f"{shorten(repr(space))} ({error}): give a space of that shape"
-            ) from None
-
-    def named(self, name: str, *, latex: str | None = None) -> Channel:
-        """The same channel, printed and drawn as one box. `unfold=True` draws its inside."""
-        return of_term(inference.named(self.term, str(name), latex))
-
     def subs(self, /, *values: Any, **named: Any) -> Channel:
         """The channel with values for its symbols, sizes, objects and abstract boxes, by name.
 
@@ -230,35 +187,18 @@ class Channel(HasTerm, Tabulated, Drawn):
         """
         return of_term(instance_for([self.term], values, named).term(self.term))
 
-    def program_at(self, args: Args = ()) -> tuple[Program, Args]:
-        """For the library's own modules: the program for an input, and that input as read."""
-        with watching(None):
-            require_concrete(self.term)
-            term, args = arguments.spread(self.term, args)
-            dom = term.dom if term.dom.known else arguments.offer(term, arguments.space_of(args))
-            sized = arguments.sized_domain(term, dom, args)
-            program = self._programs.get(sized.fingerprint)
-            if program is None:
-                term = arguments.typed_at(term, dom, dom.pack(args))
-                term = term if sized is dom else arguments.with_sizes(term, sized)
-                program = semantics_of(term).program(term)
-                self._programs.keep(sized.fingerprint, program)
-            return program, program.dom.unpack(program.dom.read(program.dom.pack(args)))
+    def _program(self, term: Term) -> Program:
+        return program_of(term)
 
-    def at(self, *args: Any) -> Any:
-        """The value at an input, also inside a diagram. This is for the library's own modules."""
-        program, args = self.program_at(args)
-        return program.at(args)
+    def program_at(self, args: Args = ()) -> tuple[Program, Args]:
+        """A `Counter` is read as an urn, and a watch over a user's function is suspended."""
+        with watching(None):
+            return super().program_at(tuple(map(_counters_as_urns, args)))
 
     def __call__(self, *args: object) -> Any:
         """The state at an input, one argument a wire. Inside a diagram, the output wires."""
-        tracer = current_tracer()
-        if tracer is not None:
-            return tracer.call(self.term, args)
-        if has_wire(args):
-            raise SpaceError(f"{self} got a wire outside its diagram: use it inside the function")
         try:
-            return self.at(*args)
+            return super().__call__(*args)
         except SpaceError as error:
             if len(args) == 1 and isinstance(args[0], State) and args[0].space == self.term.dom:
                 raise SpaceError(f"{error}. To push a state forward, write c @ state") from None
@@ -279,11 +219,11 @@ class Channel(HasTerm, Tabulated, Drawn):
     def raw_matrix(self) -> list[list[Any]]:
         """The weights row by row, in their inner form. This is for the library's own modules."""
         term, monad = finished(self.term), self.monad
-        program = monad.program(term)
+        program = backend(monad).program(term)
         dom, cod = self.dom, self.cod
         _limits.require_table(dom.size * cod.size, "this matrix")
         values = program.at_each([dom.unpack(x) for x in dom])
-        return [monad.weights_of(value, cod.listing) for value in values]
+        return [backend(monad).weights_of(value, cod.listing) for value in values]
 
     def matrix(self) -> Expr:
         """The SymPy matrix: a row an input and a column an output, in the order of the spaces."""
@@ -336,7 +276,7 @@ class Channel(HasTerm, Tabulated, Drawn):
         >>> print(walk.until({0, 4})(1))
         3/4|0> + 1/4|4>
         """
-        return of_box(until(self.term, _above.observation.observe(stop).term))
+        return of_box(until(self.term, inference.leaf(Observe(as_predicate(stop), None, None))))
 
     def stationary(self) -> Any:
         """The state with `c @ state == state`, or an error that says why there is not just one.
@@ -367,11 +307,11 @@ class Channel(HasTerm, Tabulated, Drawn):
         """
         forward, source = self.term, self._prior_term(prior)
         if isinstance(source, Leaf) and isinstance(source.box, StateBox):
-            forward, state = arguments.fit_state(forward, source.box.state)
+            forward, state = fit_state(forward, source.box.state)
             source = of_box(
                 StateBox(state, source.box.name, source.box.state), source.box.latex
             ).term
-        sequence(source, forward)  # which explains a clash of types
+        composed(source, forward)  # which explains a clash of types
         return of_box(dagger(forward, source))
 
     def _prior_term(self, prior: object) -> Term:
@@ -390,7 +330,7 @@ class Channel(HasTerm, Tabulated, Drawn):
         """
         cod = finished(self.term).cod.unrestricted()
         kept = arguments.places(cod, wires[0] if len(wires) == 1 else wires)
-        return of_term(sequence(self.term, inference.projection(cod, kept)))
+        return of_term(composed(self.term, inference.projection(cod, kept)))
 
     def disintegrate(self, given: int | Iterable[int] = 0) -> Channel:
         """The conditional: from `A -> X * Y`, with X the `given` outputs, the channel `X * A -> Y`.
@@ -420,7 +360,9 @@ class Channel(HasTerm, Tabulated, Drawn):
         >>> bool(check(sam @ flrn.sharp(), flrn, on=M[3](Fin(2))))
         True
         """
-        return _above.functors.sharp(self)
+        from catprob.urns.functors import sharp
+
+        return sharp(self)
 
     def replace(self, box: Operand, other: Operand) -> Channel:
         """Surgery: the diagram with `other` wherever the channel `box` stood.
@@ -433,9 +375,9 @@ class Channel(HasTerm, Tabulated, Drawn):
         """
         return of_term(replace(self.term, term_of(box), term_of(other)))
 
-    def pull(self, predicate: Any) -> _above.predicates.Predicate:
+    def pull(self, predicate: Any) -> Predicate:
         """The predicate on the domain whose value at `x` is `self(x).validity(predicate)`."""
-        return _above.predicates.pull(self, predicate)
+        return pull(self, predicate)
 
     @overload
     def __matmul__(self, other: Channel) -> Channel: ...
@@ -446,7 +388,7 @@ class Channel(HasTerm, Tabulated, Drawn):
 
     def __rshift__(self, other: Channel) -> Channel:
         if isinstance(other, Channel):
-            return of_term(sequence(self.term, other.term))
+            return of_term(composed(self.term, other.term))
         return of_term(after_state(other, self))
 
     def __rmatmul__(self, state: State) -> Channel:
@@ -467,21 +409,13 @@ class Channel(HasTerm, Tabulated, Drawn):
     def __rmul__(self, other: State) -> Channel:
         return of_term(tensor(other, self))
 
-    def __pow__(self, count: int | Size) -> Channel:
-        return of_term(power(self.term, to_size_or_symbol(count, "the power of a channel")))
-
     def __eq__(self, other: object) -> bool:
-        return _above.checking.equal(self, other) if isinstance(other, Operand) else NotImplemented
+        from catprob.equations.checking import equal
+
+        return equal(self, other) if isinstance(other, Operand) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
         return of_term, (self.term,)
-
-    def __str__(self) -> str:
-        return ascii_text(text(self.term))
-
-    def __repr__(self) -> str:
-        ends = " -> ".join(shorten(repr(end)) for end in (self.term.dom, self.term.cod))
-        return f"<Channel {shorten(str(self))}: {ends} in {self.monad!r}>"
 
     def _drawn(self) -> list[Channel]:
         return [self]
@@ -491,10 +425,14 @@ class Channel(HasTerm, Tabulated, Drawn):
         return _above.diagrams.to_discopy(self)
 
 
+def _counters_as_urns(value: object) -> object:
+    if type(value) is tuple:
+        return tuple([Multiset(part) if isinstance(part, Counter) else part for part in value])
+    return Multiset(value) if isinstance(value, Counter) else value
+
+
 def of_term(term: Term) -> Channel:
-    channel = object.__new__(Channel)
-    channel._term, channel._programs = term, BoundedCache(_TYPES_REMEMBERED)
-    return channel
+    return Channel.of_term(term)
 
 
 def wrapped(result: Any) -> Any:

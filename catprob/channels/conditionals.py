@@ -6,17 +6,24 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from catprob._lazy import cached_property
+from catprob.core.box import Args, Box, Instance
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.space import Space, beside
+from catprob.core.spelling import bracketed, text
+from catprob.core.terms import Graph, Leaf, Term, unwrapped
+from catprob.core.types.arguments import places
+from catprob.core.types.inference import (
+    generic_error,
+    paired,
+    projection,
+    refine,
+    sequence,
+    structural,
+)
+from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError, ZeroEvidenceError
-from catprob.kets.printer import brief, shorten
-from catprob.monads.probability import Probability, semantics_of
-from catprob.syntax.arguments import places
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import generic_error, paired, projection, refine, sequence, structural
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Graph, Leaf, Term, unwrapped
-from catprob.syntax.widening import fitted
-from catprob.values.space import Space, beside
+from catprob.probability.backends import require_conditionals
+from catprob.probability.monads import Probability, program_of, semantics_of
 
 
 class Conditional(Box):
@@ -39,7 +46,7 @@ class Conditional(Box):
         self.dom, self.cod = self._space(given) * joint.dom, self._space(rest)
         self.name = whole.name if whole else self._name()
         monad = semantics_of(joint)
-        monad.require_conditionals(self.text())
+        require_conditionals(monad, self.text())
         self.monad = monad.of_conditionals()
 
     def _space(self, places: Sequence[int]) -> Space:
@@ -59,7 +66,7 @@ class Conditional(Box):
     @cached_property
     def meaning(self) -> Box:
         """The box that computes the conditional, as the joint's monad makes it."""
-        program = semantics_of(self.joint).program(self.joint)
+        program = program_of(self.joint)
         whole = self.whole and self.whole.meaning
         return program.conditional(self.given, self.rest, self.text(), whole)
 

@@ -9,14 +9,15 @@ from catprob._lazy import cached_property
 from catprob.channels.channel import Channel, as_channel, of_term, wrapped
 from catprob.channels.function_box import CustomBox
 from catprob.channels.operators import OwnState, after_state, tensor, value_of
-from catprob.kets.printer import brief
-from catprob.monads.foreign_values import SymbolSearch, refusal
-from catprob.monads.semantics import Semantics
-from catprob.syntax.inference import leaf
-from catprob.syntax.terms import Term
-from catprob.values.operands import refuse_operands
-from catprob.values.space import I, Space
-from catprob.values.substitution import Assignment, assignment
+from catprob.core.messages import brief
+from catprob.core.operands import refuse_operands
+from catprob.core.semantics import Semantics, defines
+from catprob.core.spaces.space import I, Space
+from catprob.core.terms import Term
+from catprob.core.types.inference import leaf
+from catprob.probability.backends import backend
+from catprob.probability.foreign_values import SymbolSearch, refusal
+from catprob.states.substitution import Assignment, assignment
 
 
 class _Constant(CustomBox):
@@ -28,7 +29,7 @@ class _Constant(CustomBox):
         return self.state
 
     def with_values(self, values: Assignment) -> _Constant:
-        return _Constant(self.state.monad.substitute(self.state, values))
+        return _Constant(backend(self.state.monad).substitute(self.state, values))
 
 
 class CustomState(OwnState):
@@ -62,7 +63,7 @@ class CustomState(OwnState):
     def subs(self, /, *values: Any, **named: Any) -> Any:
         """The state with values for its symbols, which are given as to `Dist.subs`."""
         given = assignment(values, named)
-        if type(self.monad).substitute is not Semantics.substitute:
+        if defines(self.monad, "substitute"):
             return self.monad.substitute(self, given)
         search = SymbolSearch(self, given)  # the default `substitute` would call this method again
         if search.found or not search.complete:
@@ -80,7 +81,7 @@ class CustomState(OwnState):
         return wrapped(tensor(other, self))
 
     def __pow__(self, count: int) -> Any:
-        return self.monad.program((as_channel(self) ** count).term).at(())
+        return backend(self.monad).program((as_channel(self) ** count).term).at(())
 
     def __matmul__(self, other: object) -> Any:
         return of_term(after_state(self, other))

@@ -9,21 +9,24 @@ import attrs
 
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.symbol_watch import watched
+from catprob.core.members import Public
+from catprob.core.terms import Graph, Origin, Term
+from catprob.core.types.inference import member
 from catprob.errors import SpaceError
-from catprob.syntax.inference import member
-from catprob.syntax.terms import Graph, Origin, Term
 
 Index = TypeVar("Index")
 
 
 @attrs.frozen(slots=False, repr=False)
-class Family(Generic[Index]):
+class Family(Public, Generic[Index]):
     """Channels indexed by a size or a space, as `mn` is: `mn[2]` is a channel.
 
     >>> from catprob.extend import Family
     >>> isinstance(mn, Family), str(mn[2])
     (True, 'mn[2]')
     """
+
+    _internal = "make term_at"
 
     name: str
     make: Callable[[Index], Channel]

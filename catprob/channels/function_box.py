@@ -9,29 +9,29 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-import attrs
-
 from catprob.algebra.probing import inside_probe
 from catprob.algebra.ratio import Ratio
 from catprob.algebra.symbols import is_sympy, to_sympy
+from catprob.channels.substitution import Substitution
+from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.caches import outside_call
+from catprob.core.messages import brief, shorten
+from catprob.core.monad import Monad
+from catprob.core.semantics import Semantics, defines
+from catprob.core.spaces.fingerprints import ByIdentity
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.homes import home
+from catprob.core.spaces.space import Power, Space, as_space, beside
+from catprob.core.types.patterns import GENERIC_MARK, Match
 from catprob.errors import DomainError, SpaceError, WeightError
-from catprob.kets.printer import brief, shorten
-from catprob.monads.foreign_values import SymbolSearch, refusal, require_no_symbols
-from catprob.monads.monad import Monad
-from catprob.monads.probability import D
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.instances import Instance
-from catprob.syntax.patterns import GENERIC_MARK, Match
-from catprob.syntax.unification import balls
-from catprob.values.caches import outside_call
-from catprob.values.fingerprints import ByIdentity
-from catprob.values.holes import RUN
-from catprob.values.homes import home
-from catprob.values.space import Power, Space, as_space, beside
-from catprob.values.substitution import Assignment, substitute_symbols, substituted_result
-from catprob.values.user_functions import arguments_text, call_user
-from catprob.values.weights import to_weight
+from catprob.probability.backends import backend
+from catprob.probability.evaluation.shortcuts import RunsInBulk
+from catprob.probability.foreign_values import SymbolSearch, refusal, require_no_symbols
+from catprob.probability.monads import D
+from catprob.reading.weights import to_weight
+from catprob.states.multiset_spaces import balls
+from catprob.states.substitution import Assignment, substitute_symbols, substituted_result
+from catprob.states.user_functions import arguments_text, call_user
 
 _NOT_DATA = {"assignments", "monad", "untyped"}
 
@@ -183,7 +183,9 @@ class CustomBox(Box):
     def _read(self, raw: object, args: Args) -> Any:
         try:
             return (
-                self.cod.read(raw) if self.monad is None else self.monad.read_value(raw, self.cod)
+                self.cod.read(raw)
+                if self.monad is None
+                else backend(self.monad).read_value(raw, self.cod)
             )
         except (SpaceError, WeightError) as error:
             raise self._named(error, args) from None
@@ -219,14 +221,14 @@ class CustomBox(Box):
         def substitute(value: Any, values: Assignment) -> Any:
             try:
                 if monad is not None:
-                    return monad.substitute(value, values)
+                    return backend(monad).substitute(value, values)
                 changed = substitute_symbols(_as_weights(self.cod, value), values)
                 return self.cod.read(self.cod.export(_as_formulas(self.cod, changed)))
             except (SpaceError, WeightError) as error:
                 raise self._named(error, self.dom.unpack(element)) from None
 
         # The default `substitute` knows no normal form, so `coerce` must come after it.
-        raw = monad is not None and type(monad).substitute is Semantics.substitute
+        raw = monad is not None and not defines(monad, "substitute")
         value = substituted_result(
             lambda x: self._call(element if self.dom.finite else _as_formulas(self.dom, x), raw),
             () if self.dom.finite else _as_weights(self.dom, element),
@@ -239,7 +241,7 @@ class CustomBox(Box):
         element = self.dom.read(self.dom.pack(args))
         value = self._call_substituted(element) if self.assignments else self._call(element)
         if self.monad is not None:
-            return self.monad.row_of(value, cod)
+            return backend(self.monad).row_of(value, cod)
         try:
             return cod.read(value)
         except SpaceError as error:
@@ -257,7 +259,7 @@ class CustomBox(Box):
         if instance.symbols:
             require_no_symbols(self.monad, instance.symbols)
             if (own := self.with_values(instance.symbols)) is not None:
-                return own.substituted(attrs.evolve(instance, symbols={}))
+                return own.substituted(Substitution({}, instance.types, instance.boxes))
             self._require_symbols_in_results(instance.symbols)
         box = copy.copy(self)
         box._declare(*instance.index(self.signature or (self.dom, self.cod)))
@@ -300,7 +302,7 @@ def _exported(wire: Space, column: Sequence[Any]) -> Iterator[Any]:
     return map({x: wire.export(wire.read(x)) for x in set(column)}.__getitem__, column)
 
 
-class FunctionBox(CustomBox):
+class FunctionBox(CustomBox, RunsInBulk):
     """A function with one argument for each wire.
 
     A keyword-only parameter that is named like a generic variable gets that variable's value.
@@ -340,7 +342,7 @@ class FunctionBox(CustomBox):
     def _written(self) -> object:
         return self.fn
 
-    def run_each(self, inputs: Sequence[Args], cod: Space) -> list[Any]:
+    def run_each(self, inputs: Sequence[Args], cod: Space) -> list[Any] | None:
         """A deterministic function of discrete values needs no watching, so it is just mapped."""
         discrete = not (self.dom.continuous or self.cod.continuous or inside_probe())
         if (
@@ -360,7 +362,7 @@ class FunctionBox(CustomBox):
                     read = _read_each(cod, read)
                 results = dict(zip(distinct, read, strict=True))
                 return list(map(results.__getitem__, raw))
-        return super().run_each(inputs, cod)
+        return None
 
     def apply(self, *inputs: Any) -> Any:
         return self.fn(*inputs, **{name: self.types[name] for name in self.keywords})

@@ -7,14 +7,15 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from catprob.channels.operators import finished
-from catprob.evaluation.program import Program
-from catprob.monads.probability import D, semantics_of
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
-from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.syntax.widening import fitted_inside
-from catprob.values.space import Space
+from catprob.core.box import Args, Box
+from catprob.core.program import Program
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term, all_leaves
+from catprob.core.types.inference import finished
+from catprob.core.types.widening import fitted_inside
+from catprob.probability.backends import backend
+from catprob.probability.monads import D, semantics_of
 
 
 class Wrapper(Box):
@@ -45,7 +46,9 @@ class Wrapper(Box):
 
     def typed(self, dom: Space, cod: Space) -> Box:
         box = copy.copy(self)
-        box.programs = [self.inner_monad(term).program(term) for term in self.inner_at(dom, cod)]
+        box.programs = [
+            backend(self.inner_monad(term)).program(term) for term in self.inner_at(dom, cod)
+        ]
         return box
 
     def inner_value(self, args: Args, number: int = 0) -> Any:

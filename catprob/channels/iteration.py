@@ -8,28 +8,29 @@ from contextlib import suppress
 from typing import Any
 
 from catprob import _above, _limits
+from catprob.algebra.formal_sums import resting_on
 from catprob.algebra.ledger import recording
 from catprob.algebra.probing import watching
-from catprob.algebra.sizes import Size, size_key, size_names
 from catprob.algebra.table import Table
-from catprob.channels.operators import finished
+from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.messages import brief, shorten
+from catprob.core.monad import Monad
+from catprob.core.program import Program, require_concrete
+from catprob.core.spaces.sizes import Size, size_key, size_names
+from catprob.core.spaces.space import Space, beside
+from catprob.core.spelling import bracketed, text
+from catprob.core.terms import Graph, Label, Leaf, Step, Term, all_leaves
+from catprob.core.types.inference import finished, generic_error, leaf, refine, sequence, structural
+from catprob.core.types.unification import informed, join, meet, widen, width
+from catprob.core.types.widening import fitted_inside
 from catprob.errors import SpaceError, SymbolicError
-from catprob.evaluation.fixed_states import fixed_state
-from catprob.evaluation.program import Program, evaluating, require_concrete
-from catprob.evaluation.repetition import TablePower, orbit_end
-from catprob.evaluation.table_program import TableProgram
-from catprob.kets.printer import brief, shorten
-from catprob.monads.monad import Monad
-from catprob.monads.probability import D, as_probability, semantics_of
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.inference import generic_error, leaf, refine, sequence, structural
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, all_leaves
-from catprob.syntax.unification import informed, join, meet, widen, width
-from catprob.syntax.widening import fitted_inside
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space, beside
+from catprob.probability.backends import backend
+from catprob.probability.evaluation.fixed_states import fixed_state
+from catprob.probability.evaluation.repetition import TablePower, orbit_end
+from catprob.probability.evaluation.table_program import TableProgram
+from catprob.probability.monads import D, as_probability, semantics_of
+from catprob.states.multiset_spaces import Multisets
+from catprob.states.user_functions import evaluating
 
 # An iteration is written out as a composite if it has so few steps. So is one on several wires
 # with so many joint states, if it fits the limit on boxes, since a composite need not list them.
@@ -49,7 +50,7 @@ def _composite(term: Term, count: int) -> Term:
 
 
 def _program(step: Term) -> Program:
-    return (semantics_of(step) if step.monad else D).program(step)
+    return backend(semantics_of(step) if step.monad else D).program(step)
 
 
 def _unsized(space: Space) -> Space:
@@ -234,7 +235,7 @@ class _Halved(Box):
                 rows = {x: bind(row, rows.__getitem__) for x, row in rows.items()}
             if digit == "1":
                 result = bind(result, rows.__getitem__)
-        return self.semantics.row_of(result, cod)
+        return backend(self.semantics).row_of(result, cod)
 
 
 def _ends_differ(term: Term, what: str) -> SpaceError:
@@ -279,4 +280,4 @@ def stationary(term: Term) -> Any:
         table, whole = fixed_state(rows, space, name, monad.signed), space.unrestricted()
         if whole is not space:
             table = Table.of(table.numerators(), table.den, whole.sort_key)
-        return monad.value_of(whole, table).resting_on(book)
+        return resting_on(monad.value_of(whole, table), book)

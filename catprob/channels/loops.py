@@ -21,21 +21,21 @@ from catprob.algebra.ledger import ledger, recording, replay
 from catprob.algebra.ratio import Ratio, Weight, inverse, total
 from catprob.algebra.symbols import is_zero, tidy
 from catprob.algebra.table import Table
-from catprob.channels.operators import finished
+from catprob.core.box import Args, Box
+from catprob.core.caches import per_call
+from catprob.core.messages import brief, shorten
+from catprob.core.program import require_concrete
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import bracketed, text
+from catprob.core.terms import Term
+from catprob.core.types.inference import finished, refine
+from catprob.core.types.unification import meet
+from catprob.core.types.widening import fitted
 from catprob.errors import DomainError, SpaceError
-from catprob.evaluation.program import evaluating, require_concrete
-from catprob.evaluation.table_program import TableProgram
-from catprob.kets.printer import brief, shorten
-from catprob.monads.probability import D
-from catprob.monads.subdistribution import Subdistribution
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import refine
-from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Term
-from catprob.syntax.unification import meet
-from catprob.syntax.widening import fitted
-from catprob.values.caches import per_call
-from catprob.values.space import Space
+from catprob.probability.evaluation.table_program import TableProgram
+from catprob.probability.monads import D
+from catprob.probability.subdistribution import Subdistribution
+from catprob.states.user_functions import evaluating
 
 Rows: TypeAlias = dict[int, dict[int, Weight]]
 """A sparse matrix. Elements are numbered by their places in the space."""

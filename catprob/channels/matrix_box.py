@@ -6,15 +6,16 @@ import copy
 from typing import Any
 
 from catprob.algebra.table import Table, quotient
-from catprob.monads.foreign_values import require_no_symbols
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
-from catprob.syntax.instances import Instance
-from catprob.values.space import Space
-from catprob.values.substitution import Assignment, substitute_symbols
+from catprob.core.box import Args, Box, Instance
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space
+from catprob.probability.backends import backend
+from catprob.probability.evaluation.shortcuts import StoresRows
+from catprob.probability.foreign_values import require_no_symbols
+from catprob.states.substitution import Assignment, substitute_symbols
 
 
-class MatrixBox(Box):
+class MatrixBox(StoresRows):
     """A channel between finite spaces, as the table of weights at each input."""
 
     monad: Semantics
@@ -25,7 +26,7 @@ class MatrixBox(Box):
         self.rows, self.dom, self.cod, self.monad, self.name = rows, dom, cod, monad, name
 
     def run(self, args: Args, cod: Space) -> Any:
-        return self.monad.row_of_weights(self.rows[self.dom.read(self.dom.pack(args))])
+        return backend(self.monad).row_of_weights(self.rows[self.dom.read(self.dom.pack(args))])
 
     def stored_rows(self) -> dict[Any, Table]:
         return self.rows
@@ -40,4 +41,4 @@ class MatrixBox(Box):
         if row.numeric:
             return row
         weights = [substitute_symbols(quotient(num, row.den), values) for num in row.nums]
-        return self.monad.checked_weights(Table(row.keys, weights), False)
+        return backend(self.monad).checked_weights(Table(row.keys, weights), False)

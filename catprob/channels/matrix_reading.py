@@ -12,14 +12,16 @@ from typing import Any, NamedTuple
 from catprob import _limits
 from catprob.algebra.ratio import Ratio
 from catprob.algebra.table import ListedKeys, Table
+from catprob.core.messages import brief, shorten
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.labels import is_array, is_pandas, labels_of
+from catprob.core.spaces.space import Space
 from catprob.errors import CatProbError, ParseError, SpaceError, WeightError
-from catprob.kets.printer import brief, shorten
-from catprob.monads.semantics import Semantics
-from catprob.values import grids, labelled
-from catprob.values.labels import is_pandas, labels_of
-from catprob.values.reading import in_doubt, is_labelled, mended, read_entries
-from catprob.values.space import Space
-from catprob.values.weights import to_weight
+from catprob.probability.backends import backend
+from catprob.reading import grids, labelled
+from catprob.reading.entries import in_doubt, is_labelled, mended
+from catprob.reading.weights import to_weight
+from catprob.states.constructors import read_entries
 
 _LAYOUT = "give one row an input, and one column an output"
 _TRANSPOSE = "pass the transpose, as in matrix.T or list(zip(*rows))"
@@ -146,7 +148,7 @@ def _rows(source: object, dom: Space, cod: Space) -> list[Any]:
             f"the matrix is {brief(source)}: give a list or a dict of rows, an array or a DataFrame"
         )
     holds_rows = getattr(source, "dtype", None) == "O" and tuple(source.shape) == (dom.size,)
-    if grids.is_array(source) and not holds_rows:
+    if is_array(source) and not holds_rows:
         return _array_rows(source, dom, cod)
     return _listed_rows(source, dom, cod)
 
@@ -196,14 +198,14 @@ def _checked(
         return Table(keys, [given.get(y) for y in keys]) if fill else given
 
     if set(map(type, row.weights)) <= {int, Fraction}:
-        return monad.checked_weights(table(row.weights), normalise)
+        return backend(monad).checked_weights(table(row.weights), normalise)
     weights = list(map(to_weight, row.weights))
     if not normalise:
         with suppress(WeightError):  # Only a monad that wants a total of 1 has its floats mended.
-            checked = monad.checked_weights(table(weights), False)
+            checked = backend(monad).checked_weights(table(weights), False)
             if not in_doubt(checked) or checked.total() != 1:
                 return checked
-    return monad.checked_weights(table(mended(row.weights, weights, normalise)), normalise)
+    return backend(monad).checked_weights(table(mended(row.weights, weights, normalise)), normalise)
 
 
 def matrix_rows(

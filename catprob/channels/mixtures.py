@@ -10,29 +10,31 @@ from catprob import _above
 from catprob.algebra.probing import watching
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.table import Table
+from catprob.algebra.weight_text import signed_sum, weight_text
 from catprob.channels.channel import of_box, of_term
 from catprob.channels.inner import Wrapper
-from catprob.channels.operators import OwnState, term_of, value_of
+from catprob.channels.operators import OwnState, value_of
+from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.effects import least_monad
+from catprob.core.messages import brief, shorten
+from catprob.core.operands import term_of
+from catprob.core.semantics import Semantics, defines
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.homes import union
+from catprob.core.spaces.space import Space, beside
+from catprob.core.spelling import text
+from catprob.core.terms import Term
+from catprob.core.types.inference import refine
+from catprob.core.types.unification import informed, join, widen
+from catprob.core.types.widening import fitted_inside
 from catprob.errors import SpaceError, WeightError
-from catprob.kets.printer import brief, shorten, signed_sum, weight_text
-from catprob.monads.probability import D, S
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.inference import refine
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term
-from catprob.syntax.unification import informed, join, widen
-from catprob.syntax.widening import fitted_inside
-from catprob.values.dist import SignedDist
-from catprob.values.effects import least_monad
-from catprob.values.fin import Fin
-from catprob.values.holes import RUN
-from catprob.values.homes import union
-from catprob.values.space import Space, beside
-from catprob.values.state import State
-from catprob.values.substitution import substitute_symbols
-from catprob.values.weights import publish
+from catprob.probability.backends import backend, require_weights
+from catprob.probability.monads import D, S
+from catprob.reading.weights import publish
+from catprob.states.dist import SignedDist
+from catprob.states.state import State
+from catprob.states.substitution import substitute_symbols
 
 
 def _shares(weights: Sequence[Any], normalise: bool = False) -> tuple[list[Weight], bool]:
@@ -65,8 +67,8 @@ class Mixture(Wrapper):
         monads = [S if signed else D, *(part.monad for part in parts)]
         monad = functools.reduce(least_monad, monads)
         assert isinstance(monad, Semantics)
-        if not monad.mixes:
-            monad.require_weights("a mixture")
+        if not defines(monad, "mixed"):
+            require_weights(monad, "a mixture")
         self.monad = monad
         try:
             self.dom, self.cod = _agreed(parts, RUN, RUN)
@@ -120,7 +122,7 @@ class Mixture(Wrapper):
 
     def unfolded(self, dom: Space, cod: Space) -> Term | None:
         """A semantics whose values are no tables of weights says what its mixtures are."""
-        if not (self.monad.mixes and dom.known and cod.known):
+        if not (defines(self.monad, "mixed") and dom.known and cod.known):
             return None
         parts = [of_term(part) for part in self.inner_at(dom, cod)]
         mixed = term_of(self.monad.mixed([publish(w) for w in self.weights], parts))
@@ -128,7 +130,10 @@ class Mixture(Wrapper):
 
     def run(self, args: Args, cod: Space) -> Table:
         used = [(i, weight) for i, weight in enumerate(self.weights) if weight]
-        rows = [(weight, self.monad.row_of(self.inner_value(args, i), cod)) for i, weight in used]
+        rows = [
+            (weight, backend(self.monad).row_of(self.inner_value(args, i), cod))
+            for i, weight in used
+        ]
         pairs = ((x, weight * w) for weight, row in rows for x, w in row.items())
         return Table.of(pairs, order=cod.sort_key)
 

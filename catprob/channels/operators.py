@@ -2,42 +2,29 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from typing import Any, TypeGuard
 
 from multipledispatch import Dispatcher
 
 from catprob.algebra.probing import watching
 from catprob.channels.function_box import FunctionBox
-from catprob.channels.state_box import PartialStateBox, StateBox
+from catprob.channels.state_box import PartialStateBox
+from catprob.core.messages import shorten
+from catprob.core.morphism import composed
+from catprob.core.operands import TENSOR_HABIT, HasTerm, Operand, refuse_operands, term_of
+from catprob.core.program import require_concrete
+from catprob.core.spaces.space import I
+from catprob.core.spelling import text
+from catprob.core.terms import Graph, Leaf, Term
+from catprob.core.types import inference
+from catprob.core.types.arguments import habit, offer, typed_at
+from catprob.core.types.inference import finished
 from catprob.errors import SpaceError, SymbolicError
-from catprob.evaluation.program import require_concrete
-from catprob.kets.printer import brief, shorten
-from catprob.monads.probability import D, monad_of, semantics_of
-from catprob.monads.subdistribution import SubDist, Subdistribution
-from catprob.syntax import inference
-from catprob.syntax.arguments import fit_state, habit
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Graph, Leaf, Term
-from catprob.syntax.unification import width
-from catprob.syntax.widening import flexibly
-from catprob.values.effects import least_monad
-from catprob.values.operands import TENSOR_HABIT, Composer, Operand, refuse_operands
-from catprob.values.space import I
-from catprob.values.state import State
+from catprob.probability.monads import D, monad_of, program_of, semantics_of
+from catprob.probability.subdistribution import SubDist, Subdistribution
+from catprob.states.state import State
 
 _PUSH_HABIT = "Where EfProb pushes forward with c >> state, write c @ state or state >> c"
-
-
-class HasTerm(Composer):
-    """A channel, or a state of a user's own kind."""
-
-    __slots__ = ()
-
-    @property
-    @abstractmethod
-    def term(self) -> Term:
-        """What was written."""
 
 
 class OwnState(HasTerm):
@@ -46,52 +33,27 @@ class OwnState(HasTerm):
     __slots__ = ()
 
 
-def term_of(value: object) -> Term:
-    """The term of a channel, or of a state as a box with no input."""
-    if isinstance(value, State):
-        return inference.leaf(StateBox(value, "state"))
-    if isinstance(value, SubDist):
-        return inference.leaf(PartialStateBox(value, value.unnormalised().space))
-    if not isinstance(value, HasTerm):
-        raise SpaceError(
-            f"{brief(value)} is not a channel or a state: give one, with a size as in mn[2]"
-        )
-    return value.term
-
-
-def finished(term: Term) -> Term:
-    """The term in which constants that got no type from their neighbours have their own."""
-    return inference.refine(term, finish=True) if term.soft else term
-
-
 def value_of(term: Term) -> Any:
     """The monadic value of a term with no input."""
     with watching(None):
         term = finished(term)
-        return semantics_of(term).program(term).at(())
+        return program_of(term).at(())
 
 
-def sequence(first: Term, second: Term, advice: str = "") -> Term:
-    """One term after another."""
-    least_monad(first.monad, second.monad)
+def fit_state(term: Term, state: State) -> tuple[Term, State]:
+    """The term typed for the state, and the state over the term's colours."""
+    term = typed_at(term, offer(term, state.space), state)
     try:
-        return flexibly(inference.sequence, first, second)
+        return term, state.over(term.dom)
     except SpaceError as error:
-        gives, takes = first.cod, second.dom
-        fix = "Make the spaces agree"
-        if width(gives) != width(takes):
-            fix = (
-                "Say which wires an idn, copy or discard takes, as in idn.on(X * Y); and @ and * "
-                f"bind alike, so put tensors in brackets{habit(second) or habit(first)}"
-            )
-        raise SpaceError(
-            f"{shorten(text(first))} gives {shorten(repr(gives))}, but {shorten(text(second))} "
-            f"takes {shorten(repr(takes))} ({error}). {fix}{advice and '. ' + advice}"
+        raise type(error)(
+            f"{shorten(text(term))} takes {shorten(repr(term.dom))}, but the state is on "
+            f"{shorten(repr(state.space))}: {error}{habit(term)}"
         ) from None
 
 
 def _after(second: HasTerm, first: HasTerm) -> Term:
-    return sequence(first.term, second.term, TENSOR_HABIT)
+    return composed(first.term, second.term, TENSOR_HABIT)
 
 
 def is_own_value(term: Term, value: object) -> bool:
@@ -118,7 +80,7 @@ def _push_state(channel: HasTerm, state: State) -> Any:
         )
     with watching(None):
         term, state = fit_state(term, state)
-        return value_of(sequence(term_of(state), term, TENSOR_HABIT))
+        return value_of(composed(term_of(state), term, TENSOR_HABIT))
 
 
 def _push_own(channel: HasTerm, state: OwnState) -> Any:
@@ -129,7 +91,7 @@ def _push_partial(channel: HasTerm, value: SubDist) -> Any:
     require_concrete(channel.term)
     with watching(None):
         term, state = fit_state(channel.term, value.unnormalised())
-        return value_of(sequence(inference.leaf(PartialStateBox(value, state.space)), term))
+        return value_of(composed(inference.leaf(PartialStateBox(value, state.space)), term))
 
 
 def _push_value(channel: HasTerm, value: object) -> Any:
@@ -142,7 +104,7 @@ def _push_value(channel: HasTerm, value: object) -> Any:
     if not term.dom.known:
         raise inference.generic_error(term)
     source = inference.leaf(FunctionBox(lambda: value, I, term.dom, monad, "state"))
-    return value_of(sequence(source, term))
+    return value_of(composed(source, term))
 
 
 # Dispatchers that are made by hand are in no namespace, so a user's own cannot reach them. A
@@ -165,7 +127,7 @@ def after_state(state: object, channel: object) -> Term:
             f"a state has no input, so it cannot follow {shorten(str(channel))}. "
             f"{_PUSH_HABIT}. {TENSOR_HABIT}"
         )
-    return sequence(channel.term, term_of(state))
+    return composed(channel.term, term_of(state))
 
 
 def tensor(left: object, right: object) -> Any:

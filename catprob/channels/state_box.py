@@ -7,17 +7,20 @@ from typing import Any
 
 from catprob.algebra.ledger import replay
 from catprob.algebra.ratio import Weight
-from catprob.measures.measure import Measure
-from catprob.monads.probability import monad_of
-from catprob.monads.subdistribution import SubDist, Subdistribution
-from catprob.syntax.box import Args, Box
-from catprob.syntax.instances import Instance
-from catprob.values.space import I, Space
-from catprob.values.state import State
-from catprob.values.substitution import substitute_state
+from catprob.core.box import Args, Box, Instance
+from catprob.core.operands import term_of
+from catprob.core.spaces.space import I, Space
+from catprob.core.terms import Term
+from catprob.core.types.inference import leaf
+from catprob.probability.evaluation.shortcuts import GivesLaws, HasWeights
+from catprob.probability.monads import monad_of
+from catprob.probability.subdistribution import SubDist, Subdistribution
+from catprob.states.measures.measure import Measure
+from catprob.states.state import State
+from catprob.states.substitution import substitute_state
 
 
-class StateBox(Box):
+class StateBox(HasWeights, GivesLaws):
     """A `Dist`, a `SignedDist` or a `Measure` in a diagram."""
 
     dom = I
@@ -59,3 +62,13 @@ class PartialStateBox(Box):
 
     def substituted(self, instance: Instance) -> Box:
         return PartialStateBox(self.value.substituted(instance.symbols), self.cod)
+
+
+@term_of.register
+def _state_term(state: State) -> Term:
+    return leaf(StateBox(state, "state"))
+
+
+@term_of.register
+def _partial_state_term(value: SubDist) -> Term:
+    return leaf(PartialStateBox(value, value.unnormalised().space))

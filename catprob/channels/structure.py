@@ -1,22 +1,19 @@
-"""The Markov structure, constants, and diagrams with named wires."""
+"""The core's structure as public channels: `idn`, `copy`, `discard`, `swap`, `pair`, `point`, `diagram`."""
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from typing import Any, overload
 
-from catprob.channels.channel import Channel, as_channel, of_box, of_term
-from catprob.errors import SpaceError
-from catprob.kets.printer import brief, shorten
-from catprob.syntax import inference
-from catprob.syntax.points import constant
-from catprob.syntax.tracing import Tracer, current_tracer, tracing
-from catprob.syntax.widening import flexibly
-from catprob.values.holes import WIRE
-from catprob.values.operands import Operand
-from catprob.values.space import Space, as_space
-from catprob.values.state import State
+from catprob.channels.channel import Channel, of_box, of_term
+from catprob.core import structure
+from catprob.core.constants import constant
+from catprob.core.morphism import paired
+from catprob.core.operands import term_of
+from catprob.core.spaces.space import Space, as_space
+from catprob.core.tracing import traced
+from catprob.core.types import inference
+from catprob.states.state import State
 
 
 def documented(channel: Channel, doc: str) -> Channel:
@@ -26,7 +23,7 @@ def documented(channel: Channel, doc: str) -> Channel:
 
 
 idn = documented(
-    of_term(inference.structural("idn", WIRE)),
+    of_term(structure.idn.term),
     """The identity. Like `copy` and `discard` it takes one wire, unless its neighbours have more.
 
     >>> (idn @ uniform(Fin(2) * Fin(3))).space
@@ -34,7 +31,7 @@ idn = documented(
     """,
 )
 copy = documented(
-    of_term(inference.structural("copy", WIRE)),
+    of_term(structure.copy.term),
     """`X -> X * X`: give the input twice.
 
     >>> print(copy @ uniform(Fin(2)))
@@ -42,7 +39,7 @@ copy = documented(
     """,
 )
 discard = documented(
-    of_term(inference.structural("discard", WIRE)),
+    of_term(structure.discard.term),
     """`X -> I`: end a wire, which sums it out.
 
     >>> print((idn * discard) @ uniform(Fin(2) * Fin(3)))
@@ -50,7 +47,7 @@ discard = documented(
     """,
 )
 swap = documented(
-    of_term(inference.structural("swap", WIRE, WIRE)),
+    of_term(structure.swap.term),
     """`X * Y -> Y * X`: exchange two wires.
 
     >>> print(swap("a", "b"))
@@ -65,16 +62,7 @@ def pair(*channels: Channel | State) -> Channel:
     >>> print(pair(idn, flrn)(Multiset("1|a> + 1|b>")))
     1/2|1|a> + 1|b>, a> + 1/2|1|a> + 1|b>, b>
     """
-    parts = [as_channel(channel) for channel in channels]
-    if not parts:
-        return discard
-    try:
-        return of_term(flexibly(lambda *terms: inference.paired(terms), *(p.term for p in parts)))
-    except SpaceError as error:
-        doms = "; ".join(f"{part} takes {part.term.dom!r}" for part in parts)
-        raise SpaceError(
-            f"pair needs one domain, but {shorten(doms, 400)} ({error}). Make them agree"
-        ) from None
+    return of_term(paired([term_of(channel) for channel in channels])) if channels else discard
 
 
 def point(value: object, over: Space | None = None) -> Channel:
@@ -111,29 +99,5 @@ def diagram(fn: Callable[..., Any] | None = None, /, *, dom: Space | None = None
     """
     if fn is None:
         return lambda function: diagram(function, dom=dom)
-    name = getattr(fn, "__name__", "diagram").replace("<lambda>", "diagram")
-    parameters = inspect.signature(fn).parameters.values()
-    count = sum(p.kind <= p.POSITIONAL_OR_KEYWORD and p.default is p.empty for p in parameters)
-    inputs = [WIRE] * count if dom is None else list(as_space(dom, "dom=").wires)
-    if any(p.kind == p.VAR_POSITIONAL for p in parameters):
-        count = max(count, len(inputs)) if dom is not None else -1
-    if count != len(inputs):
-        raise SpaceError(
-            f"the parameters of {name} do not tell or match its input wires: give one parameter "
-            "a wire, or write @diagram(dom=X ** n) for a function of *wires"
-        )
-    tracer = Tracer(name, inputs)
-    with tracing(tracer):
-        result = fn(*tracer.inputs)
-    channel = of_term(tracer.finish(result))
+    channel = of_term(traced(fn, dom))
     return documented(channel, fn.__doc__) if fn.__doc__ else channel
-
-
-def draw(state: Operand, outcome: tuple[Any, ...]) -> Any:
-    """`state()`, which inside a diagram gives the wires of a draw from the state."""
-    if outcome or current_tracer() is None:
-        raise SpaceError(
-            f"{brief(state)} is a state, and state() draws from it only inside a @diagram. For the "
-            "weight of an outcome write state[x], and for a density write state.density(x)"
-        )
-    return as_channel(state)()

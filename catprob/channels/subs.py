@@ -5,23 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from catprob import _above
 from catprob.algebra.ratio import Weight
-from catprob.algebra.sizes import Size
 from catprob.channels.abstract import abstract_boxes, implied_types
-from catprob.channels.operators import term_of
+from catprob.channels.substitution import Substitution
 from catprob.channels.symbolic_matrix import symbolic_matrices
+from catprob.core.box import Instance
+from catprob.core.messages import shorten
+from catprob.core.operands import Operand, term_of
+from catprob.core.spaces.sizes import Size
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
+from catprob.core.terms import Term
+from catprob.core.types.inference import leaf
 from catprob.errors import SpaceError
-from catprob.kets.printer import shorten
-from catprob.syntax.inference import leaf
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term
-from catprob.values.near_names import warn_of_near_names
-from catprob.values.operands import Operand
-from catprob.values.space import Space
-from catprob.values.substitution import named_values
-from catprob.values.weights import to_weight
+from catprob.reading.weights import to_weight
+from catprob.states.near_names import warn_of_near_names
+from catprob.states.substitution import named_values
 
 
 class _Asked(dict[Any, Weight]):
@@ -42,7 +41,7 @@ def _symbol_names(terms: Sequence[Term]) -> set[str]:
     """The symbols that a substitution meets. Those inside a function show only when it runs."""
     asked = _Asked()
     for term in terms:
-        Instance(asked).term(term)
+        Substitution(asked).term(term)
     return asked.names
 
 
@@ -67,11 +66,13 @@ def instance_for(
         for matrix in matrices:
             if isinstance(channel := given.get(matrix.name), Operand):
                 symbols |= matrix.values_from(term_of(channel))
-    instance = Instance(symbols, implied_types(boxes, channels, types) | types, channels)
+    instance = Substitution(symbols, implied_types(boxes, channels, types) | types, channels)
     for box in boxes:
         if box.monad is None and channels[box.name].monad is not None:
             term = instance.term(leaf(box))
-            if not _above.properties.is_deterministic_term(term):
+            from catprob.equations.properties import is_deterministic_term
+
+            if not is_deterministic_term(term):
                 raise SpaceError(
                     f"{box.name} is declared deterministic, but {shorten(text(term))} is not: "
                     "give a deterministic channel"

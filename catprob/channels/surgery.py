@@ -6,15 +6,15 @@ from contextlib import suppress
 
 from catprob.channels.conditionals import Dagger, dagger
 from catprob.channels.state_box import StateBox
+from catprob.core.box import Box
+from catprob.core.constants import PointBox
+from catprob.core.messages import shorten
+from catprob.core.spelling import text
+from catprob.core.terms import Graph, Label, Leaf, Step, Term, bottom_up, unwrapped
+from catprob.core.types.inference import leaf, refine, sequence, settled, structural
+from catprob.core.types.unification import meet
+from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError
-from catprob.kets.printer import shorten
-from catprob.syntax.box import Box
-from catprob.syntax.inference import leaf, refine, sequence, settled, structural
-from catprob.syntax.points import PointBox
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, bottom_up, unwrapped
-from catprob.syntax.unification import meet
-from catprob.syntax.widening import fitted
 
 
 def _same_box(a: Box, b: Box) -> bool:

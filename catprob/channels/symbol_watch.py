@@ -14,10 +14,10 @@ from collections.abc import Callable
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
-from catprob.algebra.sizes import Size
 from catprob.channels.channel import Channel
+from catprob.core.spaces.sizes import Size
+from catprob.core.spaces.space import Space
 from catprob.errors import SymbolicError
-from catprob.values.space import Space
 
 T = TypeVar("T")
 

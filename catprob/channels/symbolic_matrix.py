@@ -11,17 +11,17 @@ from catprob.algebra.symbols import parameter
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.abstract import misfit
 from catprob.channels.matrix_box import MatrixBox
-from catprob.channels.operators import finished
+from catprob.core.box import Box, Instance
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import finished
+from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError, WeightError
-from catprob.evaluation.program import evaluating
-from catprob.kets.printer import brief, shorten
-from catprob.monads.probability import D, semantics_of
-from catprob.syntax.box import Box
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term, all_leaves
-from catprob.syntax.widening import fitted
-from catprob.values.space import Space
+from catprob.probability.backends import backend
+from catprob.probability.monads import D, semantics_of
+from catprob.states.user_functions import evaluating
 
 
 def _subscripts(space: Space) -> list[str]:
@@ -72,12 +72,14 @@ class SymbolicMatrix(MatrixBox):
                 f"{self.name} is a stochastic matrix, so it cannot be {shorten(text(term))}, which "
                 f"is in {monad!r}: give a channel in D"
             )
-        program = monad.program(term)
+        program = backend(monad).program(term)
         values: dict[str, Weight] = {}
         with evaluating():
             for x, names in self.symbols.items():
                 state = program.at(self.dom.unpack(x)).over(self.cod)
-                values.update(zip(names, monad.weights_of(state, self.cod.listing), strict=False))
+                values.update(
+                    zip(names, backend(monad).weights_of(state, self.cod.listing), strict=False)
+                )
         return values
 
     def substituted(self, instance: Instance) -> Box:

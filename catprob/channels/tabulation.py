@@ -18,8 +18,15 @@ from catprob import _limits
 from catprob.algebra.ledger import Ledger, recording, replay
 from catprob.channels.function_box import CustomBox
 from catprob.channels.matrix_box import MatrixBox
-from catprob.channels.operators import finished
 from catprob.channels.unused_boxes import audit_inner_terms
+from catprob.core.box import Args, Box
+from catprob.core.messages import shorten
+from catprob.core.monad import Monad
+from catprob.core.program import Program
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import bracketed, text
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import finished
 from catprob.errors import (
     DomainError,
     NoDaggerError,
@@ -27,15 +34,10 @@ from catprob.errors import (
     UndecidableError,
     ZeroEvidenceError,
 )
-from catprob.evaluation.program import Program, evaluating
-from catprob.evaluation.table_program import TableProgram
-from catprob.kets.printer import shorten
-from catprob.monads.monad import Monad
-from catprob.monads.probability import D, semantics_of
-from catprob.syntax.box import Args, Box
-from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Term, all_leaves
-from catprob.values.space import Space
+from catprob.probability.backends import backend
+from catprob.probability.evaluation.table_program import TableProgram
+from catprob.probability.monads import D, semantics_of
+from catprob.states.user_functions import evaluating
 
 _UNDEFINED = ZeroEvidenceError, NoDaggerError, DomainError
 """The errors by which a partial channel says that it has no row at an input."""
@@ -116,7 +118,7 @@ def tabulate(term: Term, dom: Space, cod: Space) -> Box:
             f"tabulated needs a Monad, but {shorten(text(term))} is in {monad!r}, where a channel "
             "is more than its values at the inputs: use the channel as it is"
         )
-    program = monad.program(term)
+    program = backend(monad).program(term)
     if not dom.finite:
         raise SpaceError(
             f"tabulated needs a finite domain, but {shorten(text(term))} is on "

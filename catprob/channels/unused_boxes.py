@@ -9,18 +9,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from contextlib import suppress
 
-from catprob.kets.printer import shorten
-from catprob.measures.covering import cover
-from catprob.monads.probability import semantics_of
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term, all_leaves
+from catprob.core.messages import shorten
+from catprob.core.spelling import text
+from catprob.core.terms import Term, all_leaves
+from catprob.probability.monads import program_of
+from catprob.states.measures.covering import cover
 
 _MOST_AUDITED = 1000
 
 
 def _audit_everywhere(term: Term) -> list[str]:
     """Audit a term at all its inputs. Only some may be reached, so a failure makes it trusted."""
-    program = semantics_of(term).program(term)
+    program = program_of(term)
     if not term.dom.wires:
         return program.audit([()])
     if not program.dropped:

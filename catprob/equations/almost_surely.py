@@ -13,12 +13,12 @@ from typing import Any
 from catprob.algebra.ratio import FREE, Block
 from catprob.algebra.variables import substitute_in
 from catprob.channels.channel import Channel, as_channel
-from catprob.channels.operators import finished
 from catprob.channels.structure import idn, pair
+from catprob.core.types.inference import finished
 from catprob.equations.sides import Side, unify
 from catprob.errors import SpaceError
-from catprob.measures.normal_form import bound_in
-from catprob.values.state import State
+from catprob.states.measures.normal_form import bound_in
+from catprob.states.state import State
 
 
 def support(prior: State) -> list[Any]:

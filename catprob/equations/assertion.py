@@ -13,12 +13,12 @@ from typing import Any
 import attrs
 
 from catprob._moved import restore_fields
-from catprob.algebra.sizes import SizeCondition
 from catprob.algebra.symbols import Expr
+from catprob.core.effects import Effect
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Space
 from catprob.equations.quotes import Quote, quote
 from catprob.equations.sides import Side
-from catprob.values.effects import Effect
-from catprob.values.space import Space
 
 
 @attrs.frozen(eq=False, slots=False)

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from catprob import _above
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, as_channel, of_term
-from catprob.channels.operators import HasTerm, finished
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
+from catprob.core.messages import shorten
+from catprob.core.operands import HasTerm
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space
+from catprob.core.types.inference import finished
 from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import Assertion, Category, Prior, Region
 from catprob.equations.judging import Finding
@@ -24,13 +27,10 @@ from catprob.equations.solving import solve
 from catprob.equations.tasks import Task, task_for
 from catprob.equations.verdict import Verdict, combined
 from catprob.errors import SpaceError, UndecidableError, ascii_text
-from catprob.evaluation.program import evaluating
-from catprob.kets.printer import shorten
-from catprob.measures.covering import cover
-from catprob.monads.probability import D
-from catprob.monads.semantics import Semantics
-from catprob.values.display import Drawn
-from catprob.values.space import Space
+from catprob.probability.monads import D
+from catprob.states.display import Drawn
+from catprob.states.measures.covering import cover
+from catprob.states.user_functions import evaluating
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -145,7 +145,9 @@ def check(
 def comparison(lhs: Side, rhs: Side) -> Verdict:
     """The verdict behind `lhs == rhs`. A generic equation is proved for all that it leaves open."""
     terms, _ = unify([lhs, rhs], None)
-    return check(lhs, rhs) if terms[0].dom.known else _above.proving.prove_generic(lhs, rhs)
+    from catprob.proofs.proving import prove_generic
+
+    return check(lhs, rhs) if terms[0].dom.known else prove_generic(lhs, rhs)
 
 
 def equal(lhs: Channel, rhs: Any) -> bool:
@@ -225,7 +227,9 @@ class Equation(Drawn):
         conditionals: bool = False,
     ) -> Verdict:
         """Prove every equals sign, as `prove` does. Each is searched alone."""
-        return _above.proving.prove_equation(self._under(almost_surely), on, given, conditionals)
+        from catprob.proofs.proving import prove_equation
+
+        return prove_equation(self._under(almost_surely), on, given, conditionals)
 
     def solve(self, unknown: Channel, monad: Semantics = D, *, on: Space | None = None) -> Solution:
         """Is there a channel in `monad` that makes the equation true in place of `unknown`?

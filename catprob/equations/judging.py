@@ -15,22 +15,18 @@ from catprob._lazy import cached_property
 from catprob.algebra.calculus import homogeneous, trial_points
 from catprob.algebra.ledger import Ledger, recording
 from catprob.algebra.probing import unseen_branch
-from catprob.algebra.ratio import (
-    FREE,
-    Block,
-    Ratio,
-    Weight,
-    make,
-    polynomial,
-    require_factorable,
-    settle,
-    terms,
-    total,
-)
+from catprob.algebra.ratio import FREE, Block, Ratio, Weight, make, settle, total
+from catprob.algebra.rings import polynomial, require_factorable, terms
 from catprob.algebra.signs import plainly_nonnegative, plainly_nonzero
 from catprob.algebra.symbols import Expr, to_sympy
 from catprob.algebra.variables import blocks_of, letters, substitute_in
 from catprob.channels.unused_boxes import audit_inner_terms
+from catprob.core.box import Args
+from catprob.core.program import Program
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space, beside
+from catprob.core.terms import Term
+from catprob.core.types.unification import widen
 from catprob.equations.verdict import Counterexample
 from catprob.errors import (
     DomainError,
@@ -39,14 +35,9 @@ from catprob.errors import (
     UndecidableError,
     ZeroEvidenceError,
 )
-from catprob.evaluation.program import Program, evaluating
-from catprob.measures.second_look import concrete_inputs, is_excluded, landmarks
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args
-from catprob.syntax.terms import Term
-from catprob.syntax.unification import widen
-from catprob.values.space import Space, beside
-from catprob.values.user_functions import arguments_text
+from catprob.probability.backends import backend
+from catprob.states.measures.second_look import concrete_inputs, is_excluded, landmarks
+from catprob.states.user_functions import arguments_text, evaluating
 
 _WITNESS_TRIES = 200
 
@@ -116,7 +107,7 @@ class Judge:
 
     @cached_property
     def programs(self) -> list[Program]:
-        return [self.monad.program(term) for term in self.terms]
+        return [backend(self.monad).program(term) for term in self.terms]
 
     @cached_property
     def cod(self) -> Space:
@@ -131,7 +122,7 @@ class Judge:
             if generic:
                 if not self.monad.same(a, b, self.cod):
                     return step, self.witness(args, step)
-            elif gap := self.monad.difference(a, b, self.cod):
+            elif gap := backend(self.monad).difference(a, b, self.cod):
                 found = Counterexample(self.input(args), gap.outcome, gap.lhs, gap.rhs, gap.kind)
                 return step, found
         return None

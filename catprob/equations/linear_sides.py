@@ -14,25 +14,26 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
-from catprob.algebra.ratio import Ratio, Rational, Weight
+from catprob.algebra.ratio import Ratio, Weight
+from catprob.algebra.rings import Rational
 from catprob.algebra.table import ListedKeys, Table
 from catprob.algebra.variables import blocks_of
 from catprob.channels.matrix_box import MatrixBox
 from catprob.channels.mixtures import Mixture
-from catprob.channels.operators import finished
+from catprob.core.box import Args, Box
+from catprob.core.messages import brief, shorten
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
+from catprob.core.terms import Graph, Label, Step, Term, all_leaves
+from catprob.core.types.inference import finished, leaf
+from catprob.core.types.widening import fitted
+from catprob.core.wiring import Node, Wiring, flatten
 from catprob.errors import UndecidableError
-from catprob.evaluation.program import evaluating
-from catprob.kets.printer import brief, shorten
-from catprob.measures.normal_form import bound_in
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import leaf
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Graph, Label, Step, Term, all_leaves
-from catprob.syntax.widening import fitted
-from catprob.syntax.wiring import Node, Wiring, flatten
-from catprob.values.fin import Fin
-from catprob.values.space import Space
+from catprob.probability.backends import backend
+from catprob.states.measures.normal_form import bound_in
+from catprob.states.user_functions import evaluating
 
 LinearForm: TypeAlias = dict[int | None, Rational]
 """A factor for each entry of the unknown matrix, counted row by row, and under None a constant."""
@@ -108,7 +109,9 @@ class LinearSide:
 
     def __init__(self, term: Term, unknown: Box, cod: Space, monad: Semantics) -> None:
         self.term, self.cod, self.monad = term, cod, monad
-        self._summands = [(part, monad.program(part.term)) for part in _summands(term, unknown)]
+        self._summands = [
+            (part, backend(monad).program(part.term)) for part in _summands(term, unknown)
+        ]
 
     def at_each(self, inputs: Sequence[Args]) -> list[dict[Any, LinearForm]]:
         """For each input, the weight of each outcome as a linear form."""
@@ -116,7 +119,7 @@ class LinearSide:
         with evaluating():
             for summand, program in self._summands:
                 for forms, value in zip(rows, program.at_each(inputs), strict=True):
-                    for key, weight in self.monad.row_of(value, program.cod).items():
+                    for key, weight in backend(self.monad).row_of(value, program.cod).items():
                         outputs, entry = program.cod.unpack(key), None
                         if summand.runs_unknown:
                             outputs, entry = outputs[:-1], outputs[-1]

@@ -10,17 +10,25 @@ from typing import Any
 
 import attrs
 
-from catprob import _above
 from catprob.algebra.calculus import ordinary_points, trial_points
 from catprob.algebra.coincidence import merged
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Block
 from catprob.algebra.signs import near_corners, nonnegative
 from catprob.algebra.symbols import is_negative_number
 from catprob.algebra.table import Table
 from catprob.algebra.variables import Images, blocks_of, substitute_in
 from catprob.channels.channel import Channel, as_channel, of_box, of_term
-from catprob.channels.operators import HasTerm, finished
 from catprob.channels.structure import idn, pair
+from catprob.channels.update_rules import as_state
+from catprob.core.box import Args, Box
+from catprob.core.messages import brief, shorten
+from catprob.core.operands import HasTerm
+from catprob.core.powers import base_of
+from catprob.core.spaces.space import Power, Space
+from catprob.core.terms import Term
+from catprob.core.types.arguments import places
+from catprob.core.types.inference import finished, projection
 from catprob.equations.almost_surely import source_for
 from catprob.equations.checking import Equation, decide, is_symbolic
 from catprob.equations.judging import Judge, generic_blocks
@@ -36,20 +44,13 @@ from catprob.errors import (
     UndecidableError,
     ZeroEvidenceError,
 )
-from catprob.kets.printer import brief, shorten
-from catprob.measures.comparison import density_at, is_flat, weight_at
-from catprob.measures.normal_form import bound_in
-from catprob.monads.probability import Probability, as_probability
-from catprob.reasoning.updates import as_state
-from catprob.syntax.arguments import places
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import projection
-from catprob.syntax.powers import base_of
-from catprob.syntax.terms import Term
+from catprob.probability.backends import require_conditionals
+from catprob.probability.monads import Probability, as_probability
+from catprob.reading.weights import Unknown, publish
+from catprob.states.measures.comparison import density_at, is_flat, weight_at
+from catprob.states.measures.normal_form import bound_in
+from catprob.states.state import State
 from catprob.urns.sequences import acc, arr
-from catprob.values.space import Power, Space
-from catprob.values.state import State
-from catprob.values.weights import Unknown, publish
 
 Wires = int | Iterable[int]
 
@@ -199,9 +200,11 @@ def is_independent(
     def test(c: Channel) -> Verdict:
         known, first, second = (places(c.cod, wires) for wires in groups)
         if is_symbolic([c]):
-            return _above.proving.prove_independence(c, first, second, known)
+            from catprob.proofs.proving import prove_independence
+
+            return prove_independence(c, first, second, known)
         if c.monad.affine and not isinstance(c.monad, Probability):
-            c.monad.require_conditionals(f"this test of {shorten(str(c))}")
+            require_conditionals(c.monad, f"this test of {shorten(str(c))}")
             return factorisation(c, first, second, known).check()
         ordered = _outputs(_weighted(c), known + first + second)
         return Equation(ordered, of_box(_Factorised(ordered, len(known), len(first)))).check()
@@ -249,7 +252,7 @@ class _SignJudge(Judge):
         (state,) = values
         doubt = None
         for outcome, weight in (
-            merged(state.raw_items()) if state.space.continuous else state.raw_items()
+            merged(raw_items(state)) if state.space.continuous else raw_items(state)
         ):
             found = nonnegative(weight)
             if found is True:

@@ -16,12 +16,12 @@ from catprob.equations.listeners import refutation_listeners
 
 
 def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str] | None:
-    if op != "==" or "catprob.values.state" not in sys.modules:
+    if op != "==" or "catprob.states.state" not in sys.modules:
         return None
     from catprob.channels.channel import Channel
     from catprob.equations.checking import comparison, side_texts
     from catprob.errors import CatProbError
-    from catprob.values.state import State
+    from catprob.states.state import State
 
     if not isinstance(left, Channel | State) or not isinstance(right, Channel | State):
         return None

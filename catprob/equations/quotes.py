@@ -14,10 +14,10 @@ import attrs
 
 from catprob import _above
 from catprob.channels.channel import Channel
+from catprob.channels.naming import texts
+from catprob.core.messages import shorten
 from catprob.equations.sides import Side
 from catprob.errors import ascii_text
-from catprob.kets.printer import shorten
-from catprob.syntax.spelling import texts
 
 T = TypeVar("T")
 

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import attrs
 
 from catprob._lazy import cached_property
-from catprob.values.caches import outside_call
+from catprob.core.caches import outside_call
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

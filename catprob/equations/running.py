@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from catprob.core.box import Args
+from catprob.core.caches import one_call
 from catprob.equations.judging import Finding, Judge
 from catprob.equations.progress import CheckProgress
 from catprob.equations.remote import RemoteTask
-from catprob.syntax.box import Args
-from catprob.values.caches import one_call
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

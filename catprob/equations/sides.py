@@ -9,21 +9,20 @@ from typing import Any
 from catprob.algebra.probing import probing, refuse
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.custom_state import CustomState
-from catprob.channels.operators import finished
+from catprob.core.effects import least_monad
+from catprob.core.messages import shorten
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.holes import RUN, WIRE, Hole
+from catprob.core.spaces.homes import union
+from catprob.core.spaces.space import Space, as_space
+from catprob.core.terms import Term
+from catprob.core.types.checker import check_types
+from catprob.core.types.inference import finished, generic_error
+from catprob.core.types.unification import meet, widen
+from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError, UndecidableError
-from catprob.kets.printer import shorten
-from catprob.monads.probability import semantics_of
-from catprob.monads.semantics import Semantics
-from catprob.syntax.inference import generic_error
-from catprob.syntax.terms import Term
-from catprob.syntax.type_checker import check_types
-from catprob.syntax.unification import meet, widen
-from catprob.syntax.widening import fitted
-from catprob.values.effects import least_monad
-from catprob.values.holes import RUN, WIRE, Hole
-from catprob.values.homes import union
-from catprob.values.space import Space, as_space
-from catprob.values.state import State
+from catprob.probability.monads import semantics_of
+from catprob.states.state import State
 
 Side = Channel | State | CustomState
 On = Space | Iterable[Space] | None

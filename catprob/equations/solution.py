@@ -10,10 +10,10 @@ import attrs
 
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel
+from catprob.core.messages import brief, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
 from catprob.errors import ascii_text
-from catprob.kets.printer import brief, shorten
 
 _MOST_LINES = 12
 

@@ -19,7 +19,11 @@ from catprob.algebra.linear_programs import LinearSystem, Vector
 from catprob.algebra.variables import blocks_of
 from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
-from catprob.channels.operators import HasTerm
+from catprob.core.messages import brief, shorten
+from catprob.core.operands import HasTerm
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf
 from catprob.equations.assertion import Assertion
 from catprob.equations.linear_sides import LinearSide, occurs
 from catprob.equations.quotes import quote_together, spelled
@@ -29,14 +33,11 @@ from catprob.equations.tasks import task_for
 from catprob.equations.unknown_matrix import UnknownMatrix
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError, SymbolicError, UndecidableError
-from catprob.evaluation.program import evaluating
-from catprob.kets.printer import brief, shorten
-from catprob.measures.covering import cover
-from catprob.monads.probability import Probability
-from catprob.monads.semantics import Semantics
-from catprob.monads.subdistribution import Subdistribution
-from catprob.syntax.terms import Leaf
-from catprob.values.space import Space
+from catprob.probability.backends import require_weights
+from catprob.probability.monads import Probability
+from catprob.probability.subdistribution import Subdistribution
+from catprob.states.measures.covering import cover
+from catprob.states.user_functions import evaluating
 
 if TYPE_CHECKING:
     from catprob.equations.checking import Equation
@@ -106,7 +107,7 @@ class _Search:
         self.stated = self._with(stand_in)
         task = task_for(self.stated.sides, on, equation.almost_surely)
         self.judge = task.judge
-        self.judge.monad.require_weights("solve")
+        require_weights(self.judge.monad, "solve")
         assert isinstance(stand_in.term, Leaf)
         marker, dom, terms = stand_in.term.box, self.judge.dom, list(self.judge.terms)
         self.rivals: tuple[str, str] | None = None

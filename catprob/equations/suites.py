@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
 from catprob.equations.sides import On, domains
 from catprob.errors import SpaceError, UndecidableError, import_extra
-from catprob.kets.printer import brief, shorten
-from catprob.values.space import Space
 
 
 def equation_tests(

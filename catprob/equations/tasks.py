@@ -6,18 +6,19 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from catprob.channels.channel import as_channel, of_term
-from catprob.channels.operators import HasTerm, finished
+from catprob.channels.operators import fit_state
+from catprob.channels.update_rules import as_state
+from catprob.core.operands import HasTerm
+from catprob.core.spaces.holes import WIRE
+from catprob.core.spaces.space import I, Space, beside
+from catprob.core.types.inference import finished
+from catprob.core.types.unification import width
 from catprob.equations.almost_surely import source_for, support, weighed
 from catprob.equations.judging import Judge
 from catprob.equations.sides import Side, require_typed, unify
-from catprob.measures.covering import cover
-from catprob.monads.probability import D
-from catprob.reasoning.updates import as_state
-from catprob.syntax.arguments import fit_state
-from catprob.syntax.unification import width
-from catprob.values.holes import WIRE
-from catprob.values.space import I, Space, beside
-from catprob.values.state import State
+from catprob.probability.monads import D
+from catprob.states.measures.covering import cover
+from catprob.states.state import State
 
 
 class Task(NamedTuple):

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from catprob import _limits
 from catprob.algebra.linear_programs import Constraint, LinearSystem, Vector
-from catprob.algebra.ratio import Rational
+from catprob.algebra.rings import Rational
+from catprob.core.box import Args
 from catprob.equations.linear_sides import LinearForm, LinearSide
-from catprob.syntax.box import Args
 
 
 class Place(NamedTuple):

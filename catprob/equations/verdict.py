@@ -12,13 +12,13 @@ from catprob import _above
 from catprob._moved import restore_fields
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel
+from catprob.core.messages import brief, code, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion, Region
 from catprob.equations.listeners import refutation_listeners
 from catprob.equations.quotes import Quote
 from catprob.equations.wording import Remark
 from catprob.errors import SpaceError, ascii_text
-from catprob.kets.printer import brief, code, shorten
 
 
 def _value_text(value: object) -> str:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from catprob.algebra.symbols import Expr
+from catprob.core.messages import shorten
 from catprob.equations.assertion import (
     AbstractChannel,
     Assertion,
@@ -19,7 +20,6 @@ from catprob.equations.assertion import (
     assumption_text,
 )
 from catprob.equations.quotes import Quote
-from catprob.kets.printer import shorten
 
 Phrase: TypeAlias = list[str | Quote[Any]]
 

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from catprob.algebra.ratio import Ratio, Weight
+from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel, as_channel
+from catprob.core.messages import brief
 from catprob.errors import WeightError, import_extra
-from catprob.kets.printer import brief
-from catprob.values.state import State
-from catprob.values.weights import publish
+from catprob.reading.weights import publish
+from catprob.states.state import State
 
 
 def as_array(weights: Sequence[Weight], dtype: object) -> Any:
@@ -34,3 +35,8 @@ def to_numpy(subject: Channel | State, dtype: object) -> Any:
     return (
         array if isinstance(subject, State) else array.reshape(channel.dom.size, channel.cod.size)
     )
+
+
+def state_matrix(state: State) -> Expr:
+    """The weights of a finite state as a SymPy matrix of one row."""
+    return Channel.from_state(state).matrix()

@@ -12,15 +12,14 @@ from contextlib import suppress
 from typing import Any
 
 from catprob.channels.channel import Channel, as_channel, of_term
-from catprob.channels.operators import finished
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.holes import RUN, WIRE
+from catprob.core.spaces.space import Space, as_space, beside
+from catprob.core.terms import Leaf
+from catprob.core.tracing import Tracer
+from catprob.core.types.inference import finished, refine
+from catprob.core.wiring import flatten
 from catprob.errors import SpaceError, import_extra
-from catprob.kets.printer import brief, shorten
-from catprob.syntax.inference import refine
-from catprob.syntax.terms import Leaf
-from catprob.syntax.tracing import Tracer
-from catprob.syntax.wiring import flatten
-from catprob.values.holes import RUN, WIRE
-from catprob.values.space import Space, as_space, beside
 
 
 class _Writer:

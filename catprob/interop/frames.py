@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from catprob import _limits
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Weight
 from catprob.channels.channel import Channel
+from catprob.core.messages import brief
+from catprob.core.spaces.space import Space
 from catprob.errors import WeightError, import_extra
 from catprob.interop.arrays import as_array
-from catprob.kets.printer import brief
-from catprob.values.dist import Discrete
-from catprob.values.multiset import Multiset
-from catprob.values.space import Space
+from catprob.states.discrete import Discrete
+from catprob.states.multiset import Multiset
 
 
 def _level(pandas: Any, labels: Sequence[Any], name: str | None = None) -> Any:
@@ -55,7 +56,7 @@ def to_pandas(value: Channel | Discrete | Multiset, dtype: object) -> Any:
         index = _index(pandas, dom, dom.listing, "input")
         columns = _index(pandas, cod, cod.listing, "output")
         return pandas.DataFrame(cells.reshape(dom.size, cod.size), index, columns, dtype)
-    space, weights = value.space, dict(value.raw_items())
+    space, weights = value.space, dict(raw_items(value))
     listable = space.finite and space.size <= _limits.current().table
     outcomes = space.listing if listable else list(weights)
     cells, dtype = _cells(pandas, [weights.get(x, 0) for x in outcomes], dtype)

@@ -8,9 +8,11 @@ from collections.abc import Callable, Hashable, Iterable
 from fractions import Fraction
 from typing import Any
 
+from catprob.algebra.formal_sums import FormalSum, raw_items
+from catprob.core.messages import brief
 from catprob.errors import ParseError
 from catprob.kets.parser import Bare, Kets
-from catprob.kets.printer import brief, label_text
+from catprob.kets.printer import label_text
 from catprob.kets.tokens import folded
 
 
@@ -57,9 +59,9 @@ def _key(label: Any, style: Callable[[Any], Hashable]) -> Hashable:
     if isinstance(label, tuple | frozenset):
         parts = [_key(part, style) for part in label]
         return tuple(parts) if isinstance(label, tuple) else frozenset(parts)
-    if isinstance(label, Kets) or hasattr(type(label), "raw_items"):
+    if isinstance(label, Kets) or isinstance(label, FormalSum):
         sums: dict[Hashable, Any] = {}
-        for part, weight in label.terms if isinstance(label, Kets) else label.raw_items():
+        for part, weight in label.terms if isinstance(label, Kets) else raw_items(label):
             key = _key(part, style)
             sums[key] = sums.get(key, 0) + weight
         return Kets, frozenset(pair for pair in sums.items() if pair[1])

@@ -14,8 +14,9 @@ from flint import fmpz
 from catprob import _limits
 from catprob.algebra.ratio import Weight, inverse, settle
 from catprob.algebra.symbols import parameter, power
+from catprob.algebra.weight_text import NOT_FINITE
 from catprob.errors import ParseError, WeightError
-from catprob.kets.printer import CONSTANTS, NOT_FINITE
+from catprob.kets.printer import CONSTANTS
 from catprob.kets.tokens import Token, fault, tokens
 
 _OPENS_KET = ("|", "ket")

@@ -6,17 +6,17 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 
-from catprob.algebra.sizes import SizeCondition
 from catprob.channels.conditionals import Conditional
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term
+from catprob.core.wiring import flatten
 from catprob.equations.checking import Equation, is_symbolic
 from catprob.equations.verdict import Verdict
 from catprob.errors import DomainError, SpaceError, TooLargeError, UndecidableError
-from catprob.kets.printer import brief, shorten
 from catprob.proofs.claims import terms_of
 from catprob.proofs.proof import Proof
-from catprob.syntax.terms import Leaf, Term
-from catprob.syntax.wiring import flatten
-from catprob.values.space import Space
 
 Assumption: TypeAlias = SizeCondition | bool | Equation | Verdict
 Given: TypeAlias = Assumption | Iterable[Assumption] | None

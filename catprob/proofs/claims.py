@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import attrs
 
 from catprob._moved import restore_fields
-from catprob.algebra.sizes import SizeCondition, size_names
 from catprob.channels.channel import as_channel, of_term
+from catprob.core.spaces.sizes import SizeCondition, size_names
+from catprob.core.terms import Term, all_leaves
 from catprob.equations.checking import Equation
-from catprob.syntax.terms import Term, all_leaves
 
 if TYPE_CHECKING:
     from catprob.proofs.proof import Proof

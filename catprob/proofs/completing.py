@@ -10,17 +10,18 @@ import attrs
 
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.structure import discard, point
+from catprob.channels.substitution import Substitution
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
-from catprob.measures.measure import uniform
 from catprob.proofs.claims import Claim
 from catprob.proofs.counting.size_conditions import unknowns
-from catprob.syntax.instances import Instance
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.multiset import Multisets, zero
-from catprob.values.space import Space
+from catprob.states.dist import Simplex
+from catprob.states.even_urns import zero
+from catprob.states.interval import Interval
+from catprob.states.measures.measure import uniform
+from catprob.states.multiset_spaces import Multisets
 
 
 def _some_element(wire: Space) -> Any:
@@ -43,7 +44,7 @@ def completed(verdict: Verdict, chain: Sequence[Claim]) -> Verdict:
         instance.setdefault(variable.name, Fin(1) if variable.of_object else 0)
     for name, box in boxes.items():
         if name not in instance:
-            dom, cod = map(Instance(types=instance).space, (box.dom, box.cod))
+            dom, cod = map(Substitution(types=instance).space, (box.dom, box.cod))
             with suppress(CatProbError, StopIteration):  # no channel leads into an empty space
                 value = cod.pack([_some_element(wire) for wire in cod.wires])
                 instance[name] = point(value, over=cod) @ discard.on(dom)

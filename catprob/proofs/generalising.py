@@ -13,18 +13,18 @@ from contextlib import suppress
 
 import attrs
 
-from catprob.algebra.sizes import sizes
 from catprob.channels.channel import as_channel, of_term
+from catprob.core.messages import shorten
+from catprob.core.spaces.holes import WIRE, Hole
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import sizes
+from catprob.core.spaces.space import Space, beside
+from catprob.core.terms import Term
+from catprob.core.types.unification import meet
+from catprob.core.types.widening import fitted
 from catprob.equations.sides import Side, unify
 from catprob.errors import SpaceError, UndecidableError
-from catprob.kets.printer import shorten
-from catprob.syntax.terms import Term
-from catprob.syntax.unification import meet
-from catprob.syntax.widening import fitted
-from catprob.values.holes import WIRE, Hole
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space, beside
+from catprob.states.multiset_spaces import Multisets
 
 
 def _new_names(letters: str, taken: Collection[str]) -> Iterator[str]:

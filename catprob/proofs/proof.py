@@ -9,7 +9,7 @@ from typing import Self
 import attrs
 
 from catprob import _above
-from catprob.algebra.sizes import SizeCondition
+from catprob.core.spaces.sizes import SizeCondition
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation

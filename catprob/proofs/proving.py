@@ -15,7 +15,10 @@ import attrs
 
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
-from catprob.channels.operators import finished
+from catprob.core.messages import shorten
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import finished
 from catprob.equations import wording
 from catprob.equations.almost_surely import source_for
 from catprob.equations.assertion import Assertion
@@ -24,15 +27,12 @@ from catprob.equations.properties import factorisation
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
-from catprob.kets.printer import shorten
 from catprob.proofs.assumptions import Assumed, Given, read_given, require_possible
 from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, terms_of
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.generalising import is_size_forced, with_objects, with_sizes
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import assertion_for, refutation
-from catprob.syntax.terms import Term, all_leaves
-from catprob.values.space import Space
 
 
 class Prover(Protocol):

@@ -8,22 +8,22 @@ from typing import Any
 
 import attrs
 
-from catprob.algebra.sizes import sizes
 from catprob.channels.abstract import AnyMarkov, abstract_boxes
 from catprob.channels.channel import as_channel, of_box, of_term
-from catprob.channels.operators import finished
+from catprob.core.effects import Effect, least_monad
+from catprob.core.spaces.sizes import sizes
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import finished
 from catprob.equations.assertion import AbstractChannel, Assertion, Category, Prior, Region
 from catprob.equations.checking import Equation
 from catprob.equations.quotes import Quote, quote, quote_together
 from catprob.equations.sides import Side, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError
-from catprob.monads.probability import D
+from catprob.probability.monads import D
 from catprob.proofs.claims import Claim, terms_of
-from catprob.syntax.terms import Term, all_leaves
 from catprob.urns.functors import Lifted, Sharp
-from catprob.values.effects import Effect, least_monad
-from catprob.values.space import Space
 
 
 def _parts(equation: Equation) -> list[Side]:

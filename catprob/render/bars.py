@@ -6,9 +6,10 @@ import itertools
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from catprob.algebra.formal_sums import raw_items
 from catprob.render.shading import Keywords, label_axis
 from catprob.render.tabular import axis
-from catprob.values.state import State
+from catprob.states.state import State
 
 _POSITIVE, _NEGATIVE = "#2166ac", "#b2182b"
 _PALETTE = (_POSITIVE, "#e08214", "#1b7837", "#762a83", "#35978f", "#8c510a", "#c51b7d", "#666666")
@@ -86,9 +87,9 @@ def _legend(ax: Any) -> None:
 
 
 def add(ax: Any, state: State, style: Keywords) -> None:
-    weights, earlier = dict(state.raw_items()), len(groups(ax))
+    weights, earlier = dict(raw_items(state)), len(groups(ax))
     outcomes = axis(state.space, list(weights))
-    heights = [float(weights.get(x, 0)) for x in outcomes]  # type: ignore[arg-type]
+    heights = [float(weights.get(x, 0)) for x in outcomes]
     style = {name: value for name, value in style.items() if name not in ("cmap", "vmin", "vmax")}
     width, chosen = style.pop("width", 0.8), style.keys() & {"color", "facecolor", "fc"}
     bars = ax.bar(range(len(heights)), heights, **style)

@@ -11,15 +11,15 @@ import attrs
 
 from catprob import _limits
 from catprob.channels.conditionals import Dagger
+from catprob.core.powers import Repeated
+from catprob.core.spaces.holes import WIRE, Hole
+from catprob.core.terms import Graph, Leaf, Term
+from catprob.core.types.unification import width
+from catprob.core.wiring import Node, Wiring, flatten
 from catprob.render.formula import Formula, formula
 from catprob.render.mathematics import Notation
-from catprob.syntax.powers import Repeated
-from catprob.syntax.terms import Graph, Leaf, Term
-from catprob.syntax.unification import width
-from catprob.syntax.wiring import Node, Wiring, flatten
 from catprob.urns.functors import Lifted
 from catprob.urns.plate import Mode, Plate, as_plate
-from catprob.values.holes import WIRE, Hole
 
 # A rank has three rows: boxes, then wire labels, then the dots that feed the next rank.
 _BOXES, _LABELS, _DOTS, _RANK = range(4)

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from catprob.channels.channel import Channel, as_channel
-from catprob.channels.operators import finished
+from catprob.core.shown import Shown
+from catprob.core.spaces.space import Space
+from catprob.core.types.inference import finished
 from catprob.equations.checking import Equation
-from catprob.measures.polynomial import Polynomial
 from catprob.render.glyphs import for_pdflatex
 from catprob.render.mathematics import Notation
 from catprob.render.sums import Sums
-from catprob.values.display import KetSum, Shown
-from catprob.values.space import Space
+from catprob.states.display import KetSum
+from catprob.states.measures.polynomial import Polynomial
 
 
 def _sides(sides: Sequence[Any]) -> list[str]:

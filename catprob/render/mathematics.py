@@ -7,10 +7,21 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from catprob.algebra.sizes import Size, SizeCondition
 from catprob.channels.conditionals import Conditional, Dagger
+from catprob.channels.naming import bearer, numbering, reading_order
 from catprob.channels.state_box import StateBox
-from catprob.kets.printer import number_text, shorten
+from catprob.core.box import Box
+from catprob.core.constants import PointBox
+from catprob.core.messages import number_text, shorten
+from catprob.core.powers import Repeated
+from catprob.core.shown import Shown
+from catprob.core.spaces.fin import Fin, SymbolicFin
+from catprob.core.spaces.holes import Hole
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeCondition
+from catprob.core.spaces.space import Power, Product, Space
+from catprob.core.spelling import DefaultName, is_infix
+from catprob.core.terms import Graph, Leaf, Term, unwrapped
 from catprob.render.formula import (
     Formula,
     concatenated,
@@ -21,20 +32,10 @@ from catprob.render.formula import (
     word,
 )
 from catprob.render.sums import Sums, entries_of
-from catprob.syntax.box import Box
-from catprob.syntax.points import PointBox
-from catprob.syntax.powers import Repeated
-from catprob.syntax.spelling import DefaultName, bearer, is_infix, numbering, reading_order
-from catprob.syntax.terms import Graph, Leaf, Term, unwrapped
+from catprob.states.dist import Simplex
+from catprob.states.interval import UnitInterval
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
-from catprob.values.display import Shown
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin, SymbolicFin
-from catprob.values.holes import Hole
-from catprob.values.interval import UnitInterval
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Power, Product, Space
 
 T = TypeVar("T")
 

@@ -7,13 +7,13 @@ from html import escape
 
 from catprob import _limits
 from catprob.channels.channel import Channel
-from catprob.channels.operators import finished
-from catprob.kets.printer import shorten
+from catprob.core.messages import shorten
+from catprob.core.types.inference import finished
 from catprob.render.pictures import LARGEST_PREVIEW, hint, preview
 from catprob.render.sums import entries_of
 from catprob.render.tabular import Grid, grid_of
-from catprob.values.display import Tabulated
-from catprob.values.dist import Discrete
+from catprob.states.discrete import Discrete
+from catprob.states.display import Tabulated
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_CELL, _MOST_WORK = 64, 32, 60, 20_000
 

@@ -13,9 +13,10 @@ from typing import Literal, TypeAlias, TypedDict, Unpack
 import attrs
 
 from catprob.channels.channel import Channel
-from catprob.channels.operators import finished
+from catprob.core.messages import brief
+from catprob.core.spaces.space import Space
+from catprob.core.types.inference import finished
 from catprob.errors import DomainError
-from catprob.kets.printer import brief
 from catprob.render.canvas import image
 from catprob.render.crossings import untangled
 from catprob.render.formula import Formula, concatenated, word
@@ -24,7 +25,6 @@ from catprob.render.layout import POINTS, Picture, layout
 from catprob.render.mathematics import Notation, is_unnamed_state
 from catprob.render.svg import svg
 from catprob.render.tikz import tikz
-from catprob.values.space import Space
 
 LARGEST_PREVIEW, _NOTEBOOK_WIDTH = 300, 900
 _PIXEL = 72.27 / 96

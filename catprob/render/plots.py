@@ -8,18 +8,18 @@ from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from catprob.algebra.ratio import BOUND
+from catprob.core.messages import brief
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.errors import DomainError, SpaceError, WeightError
-from catprob.kets.printer import brief
-from catprob.measures.measure import Measure
-from catprob.measures.polynomial import Polynomial
-from catprob.reasoning.axes import plot_axes
 from catprob.render import bars, shading
+from catprob.render.axes import plot_axes
 from catprob.render.shading import Function, Keywords
-from catprob.values.dist import Simplex, point_at
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.space import Space
-from catprob.values.state import State
+from catprob.states.dist import Simplex, point_at
+from catprob.states.interval import Interval
+from catprob.states.measures.measure import Measure
+from catprob.states.measures.polynomial import Polynomial
+from catprob.states.state import State
 
 Kind: TypeAlias = Literal["bars", "lattice", "heatmap"]
 

@@ -8,12 +8,14 @@ from fractions import Fraction
 
 from catprob.algebra.calculus import homogeneous
 from catprob.algebra.ratio import Ratio, Weight
+from catprob.algebra.weight_text import Names, signed_sum, weight_text
+from catprob.core.messages import number_text
 from catprob.errors import DomainError
-from catprob.kets.printer import Names, label_text, number_text, signed_sum, weight_text
-from catprob.measures.measure import Measure
+from catprob.kets.printer import label_text
 from catprob.render.sums import entries_of
-from catprob.values.display import KetSum
-from catprob.values.multiset import Multiset
+from catprob.states.display import KetSum
+from catprob.states.measures.measure import Measure
+from catprob.states.multiset import Multiset
 
 _SPEC = re.compile(r",?(?:\.(\d{1,4}))?([feEg%]?)")
 _FRACTION = re.compile(r"'(?:[^'\\]|\\.)*'|(?<![\w*.])(\d+)/(\d+)")

@@ -9,12 +9,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from catprob import _limits
-from catprob.kets.printer import shorten
+from catprob.algebra.formal_sums import raw_items
+from catprob.core.messages import shorten
+from catprob.core.spaces.space import Space
 from catprob.render.rounding import rounded
 from catprob.render.tabular import crossed, heading
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space
-from catprob.values.state import State
+from catprob.states.multiset_spaces import Multisets
+from catprob.states.state import State
 
 Keywords: TypeAlias = dict[str, Any]
 Function: TypeAlias = Callable[[Sequence[Fraction]], float]
@@ -105,7 +106,7 @@ def lattice(ax: Any, state: State, style: Keywords) -> None:
     assert isinstance(state.space, Multisets)
     size, colours = draw_size(state), state.space.base.listing
     _limits.require_table((size + 1) * (size + 2) // 2, "this lattice")
-    by_counts = {draw.counts_of(colours): weight for draw, weight in state.raw_items()}
+    by_counts = {draw.counts_of(colours): weight for draw, weight in raw_items(state)}
     grid, places = _grid(size)
     weights: list[Any] = [by_counts.get(counts, 0) for counts in grid]
     values, radius = [float(weight) for weight in weights], 1 / (size * math.sqrt(3))

@@ -10,15 +10,18 @@ from typing import Any
 import attrs
 
 from catprob.algebra.calculus import homogeneous
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.symbols import to_sympy
 from catprob.algebra.table import quotient
-from catprob.kets.printer import Names, label_text, number_text, signed_sum
-from catprob.measures.measure import Measure
-from catprob.measures.polynomial import Polynomial, flat_block
+from catprob.algebra.weight_text import Names, signed_sum
+from catprob.core.messages import number_text
+from catprob.kets.printer import label_text
 from catprob.render.formula import word
-from catprob.values.display import KetSum
-from catprob.values.multiset import Multiset
+from catprob.states.display import KetSum
+from catprob.states.measures.measure import Measure
+from catprob.states.measures.polynomial import Polynomial, flat_block
+from catprob.states.multiset import Multiset
 
 Entries = Sequence[tuple[Any, Weight]]
 
@@ -32,7 +35,7 @@ _BRACKETS = [
 def entries_of(value: Any, most: int | None = None) -> tuple[Entries, int]:
     """The first outcomes of a sum of kets with their weights, and how many it has in all."""
     if isinstance(value, Multiset):
-        return value.raw_items()[:most], len(value.raw_items())
+        return raw_items(value)[:most], len(raw_items(value))
     table = value.table
     pairs = table.numerators()
     return [(x, quotient(num, table.den)) for x, num in pairs[:most]], len(pairs)

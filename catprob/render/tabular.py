@@ -9,18 +9,19 @@ from typing import Any, NamedTuple
 
 from catprob import _limits
 from catprob.channels.channel import Channel
-from catprob.channels.operators import finished
+from catprob.core.messages import brief, shorten
+from catprob.core.program import require_concrete
+from catprob.core.spaces.space import Space
+from catprob.core.types.inference import finished
 from catprob.errors import DomainError, SpaceError, ZeroEvidenceError
-from catprob.evaluation.program import require_concrete
-from catprob.kets.printer import brief, shorten
-from catprob.measures.measure import Measure
+from catprob.probability.backends import backend
+from catprob.reading.weights import to_weight
 from catprob.render.glyphs import printable
 from catprob.render.rounding import outcome_text, require_spec, rounded, rounded_kets
 from catprob.render.sums import entries_of
-from catprob.values.display import KetSum, Tabulated
-from catprob.values.multiset import Multiset
-from catprob.values.space import Space
-from catprob.values.weights import to_weight
+from catprob.states.display import KetSum, Tabulated
+from catprob.states.measures.measure import Measure
+from catprob.states.multiset import Multiset
 
 _ZEROS_SHOWN = 60
 _ALIGNMENT = re.compile(r"(?:.?[<^>])?(?:[1-9]\d*)?")
@@ -141,7 +142,9 @@ def _channel_grid(channel: Channel, spec: str) -> Grid:
                 raise
     try:
         titles = [heading(y) for y in cod]
-        weights = {x: channel.monad.weights_of(value, cod.listing) for x, value in values.items()}
+        weights = {
+            x: backend(channel.monad).weights_of(value, cod.listing) for x, value in values.items()
+        }
         cells = {x: [rounded(to_weight(w), spec) for w in row] for x, row in weights.items()}
     except SpaceError:  # the values of this monad have no weights
         titles, cells = ["value"], {x: [_value(value)] for x, value in values.items()}

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from catprob.algebra.sizes import Size
+from catprob.core.box import Box, Instance, Typing
+from catprob.core.messages import brief
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.homes import shared_home
+from catprob.core.spaces.sizes import Size, to_size_or_symbol
+from catprob.core.spaces.space import Space
+from catprob.core.types.unification import colours
 from catprob.errors import DomainError, SpaceError
-from catprob.kets.printer import brief
-from catprob.syntax.box import Box, Typing
-from catprob.syntax.instances import Instance
-from catprob.syntax.unification import colours
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin
-from catprob.values.holes import RUN
-from catprob.values.homes import shared_home
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import Space
-from catprob.values.weights import to_size_or_symbol
+from catprob.states.dist import Simplex
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets
 
 URNS: Space = Multisets(RUN)
 POINTS: Space = Simplex(RUN)

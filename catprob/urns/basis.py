@@ -10,14 +10,16 @@ from functools import lru_cache
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from catprob import _limits
-from catprob.algebra.ratio import from_fmpq, make, polynomial, ring, settle
+from catprob.algebra.ratio import make, settle
+from catprob.algebra.rings import from_fmpq, polynomial, ring
 from catprob.algebra.symbols import Expr
-from catprob.measures.polynomial import Polynomial, flat_block
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
+from catprob.states.measures.dirichlet_laws import dual_density
+from catprob.states.measures.polynomial import Polynomial, flat_block
+from catprob.states.multiset import Multiset
 from catprob.urns.base import all_counts
-from catprob.urns.moments import dual_density
-from catprob.values.fin import Fin
-from catprob.values.multiset import M, Multiset
-from catprob.values.space import Space
+from catprob.urns.functors import M
 
 _KEPT_DEGREE = 10
 

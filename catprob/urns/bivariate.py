@@ -11,30 +11,32 @@ from typing import Any
 from flint import fmpq_mat
 
 from catprob import _limits
-from catprob.algebra.ratio import Ratio, from_fmpq, to_fmpq
-from catprob.algebra.sizes import Size
+from catprob.algebra.ratio import Ratio
+from catprob.algebra.rings import from_fmpq, to_fmpq
 from catprob.algebra.symbols import Expr, power, to_sympy
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.function_box import FunctionBox
 from catprob.channels.structure import documented
+from catprob.core.box import Args, Box
+from catprob.core.messages import brief
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.sizes import Size, to_size, to_size_or_symbol
+from catprob.core.spaces.space import Space
 from catprob.errors import DomainError
-from catprob.kets.printer import brief
-from catprob.measures.polynomial import Polynomial
-from catprob.monads.probability import D, S
-from catprob.syntax.box import Args, Box
-from catprob.values.dist import Dist
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.multiset import M, Multiset
-from catprob.values.space import Space
-from catprob.values.weights import to_size, to_size_or_symbol
+from catprob.probability.evaluation.shortcuts import HasWeights
+from catprob.probability.monads import D, S
+from catprob.states.dist import Dist
+from catprob.states.interval import Interval
+from catprob.states.measures.polynomial import Polynomial
+from catprob.states.multiset import Multiset
+from catprob.urns.functors import M
 
 _TWO = Fin(2)
 
 
-class Binomial(Box):
+class Binomial(HasWeights):
     dom, monad, builtin = Interval, D, True
 
     def __init__(self, size: int | Size) -> None:

@@ -14,13 +14,14 @@ from typing import Any
 from flint import fmpz_mpoly_ctx
 
 from catprob import _limits
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Weight
 from catprob.algebra.table import ListedKeys, Table
+from catprob.core.spaces.space import I, Space
+from catprob.states.draw_tables import Draws, draws_of
+from catprob.states.multiset import Multiset, multichoose, new_multiset
+from catprob.states.state import State
 from catprob.urns.draws import in_order, multinomial
-from catprob.values.draw_tables import Draws, draws_of
-from catprob.values.multiset import Multiset, multichoose, new_multiset
-from catprob.values.space import I, Space
-from catprob.values.state import State
 
 Counts = tuple[int, ...]
 Sources = Sequence[tuple[State, int]]
@@ -51,7 +52,7 @@ def _by_digits(sources: Sources, base: Space, labels: tuple[Any, ...], draws: Dr
     sums: dict[int, Weight] = {0: 1}
     for state, count in sources:
         row = multinomial(state, count, base).numerators()
-        steps = [(sum(units[x] * n for x, n in draw.raw_items()), q) for draw, q in row]
+        steps = [(sum(units[x] * n for x, n in raw_items(draw)), q) for draw, q in row]
         before, sums = sums, {}
         for a, p in before.items():
             for b, q in steps:

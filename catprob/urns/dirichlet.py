@@ -8,44 +8,48 @@ from fractions import Fraction
 from typing import Any
 
 from catprob import _limits
-from catprob.algebra.ratio import Ratio, Rational, Weight, substitute, terms, total
-from catprob.algebra.sizes import Size
+from catprob.algebra.ratio import Ratio, Weight, substitute, total
+from catprob.algebra.rings import terms
 from catprob.algebra.table import Table, quotient
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.structure import documented
-from catprob.errors import WeightError
-from catprob.kets.printer import brief, shorten
-from catprob.measures.measure import Law, Measure, require_uniform, uniform
-from catprob.monads.probability import SG, D, G, S
-from catprob.syntax.box import Args, Box
-from catprob.syntax.unification import colours
+from catprob.core.box import Args
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.sizes import Size, to_size_or_symbol
+from catprob.core.spaces.space import I, Space, as_space
+from catprob.core.types.unification import colours
+from catprob.probability.evaluation.shortcuts import GivesLaws, HasWeights, TakesLaws
+from catprob.probability.monads import SG, D, G, S
+from catprob.states.dist import Dist, Simplex
+from catprob.states.draw_tables import draws_of
+from catprob.states.measures.dirichlet_laws import (
+    DirichletLaw,
+    DualLaw,
+    dirichlet,  # noqa: F401 (pickles name it here)
+    dual_density,
+    read_law,
+)
+from catprob.states.measures.dual_moments import dual_weight, dual_weights, integrated_weights
+from catprob.states.measures.measure import Law, require_uniform, uniform
+from catprob.states.multiset import multichoose
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.base import POINTS, URNS, Draw, UrnBox, all_counts
 from catprob.urns.draws import mn
-from catprob.urns.dual_moments import dual_weight, dual_weights, integrated_weights
-from catprob.urns.moments import DirichletLaw, DualLaw, dual_density
-from catprob.values.dist import Dist, Simplex
-from catprob.values.draw_tables import draws_of
-from catprob.values.fin import Fin
-from catprob.values.grids import is_listing, unnested
-from catprob.values.multiset import Multisets, multichoose
-from catprob.values.reading import read_entries
-from catprob.values.space import I, Space, as_space, beside
-from catprob.values.weights import to_size_or_symbol, to_weight
 
 
-class Dirichlet(UrnBox):
+class Dirichlet(UrnBox, GivesLaws):
     name, latex, dom, cod, monad = "Dir", r"\mathit{Dir}", URNS, POINTS, G
-    counts_colours = gives_laws = True
+    counts_colours = True
 
     def run(self, args: Args, cod: Space) -> DirichletLaw:
         base = colours(cod)
         return DirichletLaw(base, all_counts(self.name, args[0], base, full=True))
 
 
-class DualDirichlet(UrnBox):
+class DualDirichlet(UrnBox, GivesLaws):
     name, latex, dom, cod, monad = "DDir", r"\mathit{DDir}", URNS, POINTS, SG
-    counts_colours = gives_laws = True
+    counts_colours = True
 
     def __init__(self, base: DirichletLaw | None = None) -> None:
         self.base, self.builtin = base, base is None
@@ -60,8 +64,8 @@ class DualDirichlet(UrnBox):
         return DualLaw(base, self.base.over(cod).alpha if self.base else (1,) * len(counts), counts)
 
 
-class DualMultinomial(Draw):
-    dom, monad, counts_colours, takes_laws = POINTS, S, True, True
+class DualMultinomial(Draw, HasWeights, TakesLaws):
+    dom, monad, counts_colours = POINTS, S, True
 
     def _weights(self, point: Any, base: Space, draws: Sequence[tuple[int, ...]]) -> list[Weight]:
         coordinates = [point.table.get(x) for x in base]
@@ -114,7 +118,7 @@ class DualMultinomial(Draw):
         return quotient(density, multichoose(base.size, self.size))
 
 
-class Uniform(Box):
+class Uniform(GivesLaws):
     dom = I
 
     def __init__(self, space: Space) -> None:
@@ -133,34 +137,6 @@ class Uniform(Box):
         return uniform(self.space).over(cod).table
 
 
-def _law(parameters: Any, over: Space | None) -> DirichletLaw:
-    if over is None and is_listing(parameters):
-        shape, parameters = unnested(parameters, _limits.current().table)
-        over = beside([Fin(n) for n in shape if n != 1] or [Fin(1)])
-    space, pairs = read_entries(parameters, over, "Dirichlet distribution")
-    given = Table.of((x, to_weight(a)) for x, a in pairs)
-    alpha: list[Rational] = []
-    for colour in space.listing or [None]:
-        a = given.get(colour)
-        if isinstance(a, Ratio) or a <= 0:
-            raise WeightError(
-                f"the Dirichlet parameter of {brief(colour)} is {brief(a)}: give a positive "
-                "rational number for each colour"
-            )
-        alpha.append(int(a) if a.denominator == 1 else a)
-    return DirichletLaw(space, tuple(alpha))
-
-
-def dirichlet(alpha: Mapping[Any, Any] | Any, over: Space | None = None) -> Measure:
-    """The Dirichlet measure with positive rational parameters: a mapping, a list or ket text.
-
-    >>> print(mn[2] @ dirichlet({"H": "1/2", "T": "1/2"}))
-    3/8|2|H>> + 1/4|1|H> + 1|T>> + 3/8|2|T>>
-    """
-    law = _law(alpha, over)
-    return Measure.unchecked(Simplex(law.colours), law, False)
-
-
 def dual_dirichlet(base: Mapping[Any, Any] | Any = None) -> Channel:
     """`DDir` for the base measure `dirichlet(base)`. Drawing from it still extends `hg`.
 
@@ -168,7 +144,7 @@ def dual_dirichlet(base: Mapping[Any, Any] | Any = None) -> Channel:
     >>> jeffreys(Multiset([0, 1]))[Multiset([0, 0, 0])]
     Fraction(-1, 4)
     """
-    return DDir if base is None else of_box(DualDirichlet(_law(base, None)))
+    return DDir if base is None else of_box(DualDirichlet(read_law(base, None)))
 
 
 Dir = documented(

@@ -10,19 +10,28 @@ from operator import mul
 from typing import Any
 
 from catprob import _limits
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Ratio, Weight
-from catprob.algebra.sizes import Size, surely_less
 from catprob.algebra.symbols import power
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.structure import documented
+from catprob.core.box import Args, Box, Typing
+from catprob.core.messages import brief
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.sizes import Size, surely_less
+from catprob.core.spaces.space import Space
+from catprob.core.types.unification import colours, meet
 from catprob.errors import DomainError, SpaceError
-from catprob.kets.printer import brief
-from catprob.measures.measure import Law, monomial_at
-from catprob.monads.probability import D
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.unification import balls, colours, meet
+from catprob.probability.evaluation.shortcuts import HasWeights, PushesTables, TakesLaws
+from catprob.probability.monads import D
+from catprob.states.dist import Simplex
+from catprob.states.draw_tables import Draws, draws_of
+from catprob.states.even_urns import one
+from catprob.states.measures.measure import Law, monomial_at
+from catprob.states.multiset import Multiset, multichoose, new_multiset
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import (
     POINTS,
     URNS,
@@ -33,11 +42,6 @@ from catprob.urns.base import (
     recoloured,
     require_balls,
 )
-from catprob.values.dist import Simplex
-from catprob.values.draw_tables import Draws, draws_of
-from catprob.values.holes import RUN
-from catprob.values.multiset import Multiset, Multisets, multichoose, new_multiset, one
-from catprob.values.space import Space
 
 _FEW_COLOURS, _FEW_DRAWS = 8, 100
 
@@ -48,7 +52,7 @@ def in_order(value: Any, base: Space) -> tuple[tuple[Any, ...], list[Any]]:
     if base.identical(value.space):
         labels, nums = (value.labels, value.counts) if urn else (value.table.keys, value.table.nums)
         return tuple(compress(labels, nums)), list(filter(None, nums))
-    pairs = value.raw_items() if urn else value.table.numerators()
+    pairs = raw_items(value) if urn else value.table.numerators()
     pairs = sorted(((base.read(x), n) for x, n in pairs), key=lambda p: base.sort_key(p[0]))
     return tuple(x for x, _ in pairs), [n for _, n in pairs]
 
@@ -68,7 +72,7 @@ def _colours_to_draw(
     return *in_order(urn, base), False
 
 
-class Frequencies(Box):
+class Frequencies(PushesTables, TakesLaws):
     """`flrn` and `sam`: the input, read as a distribution on its colours."""
 
     cod, monad, builtin = RUN, D, True
@@ -121,8 +125,8 @@ def multinomial(point: Any, size: int, base: Space) -> Table:
     return Table(draws, weights, den**size, whole)
 
 
-class Multinomial(Draw):
-    dom, monad, takes_laws = POINTS, D, True
+class Multinomial(Draw, HasWeights, TakesLaws):
+    dom, monad = POINTS, D
 
     def run(self, args: Args, cod: Space) -> Table:
         return multinomial(args[0], self.size, colours(cod))
@@ -139,7 +143,7 @@ class Multinomial(Draw):
         return moment * int(outcome.coefficient())
 
 
-class Hypergeometric(Draw):
+class Hypergeometric(Draw, HasWeights):
     dom, monad = URNS, D
 
     def _require(self, held: int | Size | None, urn: Any) -> None:
@@ -168,7 +172,7 @@ class Hypergeometric(Draw):
         return Fraction(urn.binomial(outcome), _limits.comb(urn.size, self.size))
 
 
-class Polya(Draw):
+class Polya(Draw, HasWeights):
     dom, monad = URNS, D
 
     def run(self, args: Args, cod: Space) -> Table:
@@ -203,7 +207,7 @@ def _grown(urns: Space, gain: int | Size | None, base: Space) -> Space:
     return Multisets(base, None if held is None or gain is None else held + gain)
 
 
-class DrawOne(Box):
+class DrawOne(PushesTables):
     """`DD` and `DA`: draw a ball, and change its count by `gain`."""
 
     dom, cod, monad, builtin = URNS, URNS, D, True

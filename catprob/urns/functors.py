@@ -7,32 +7,36 @@ import operator
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
+
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ledger import Ledger, recording, replay
-from catprob.algebra.sizes import Size
 from catprob.algebra.table import Table
 from catprob.channels.channel import Channel, as_channel, of_box, of_term
 from catprob.channels.inner import Wrapper
+from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.caches import per_call
+from catprob.core.effects import Effect
+from catprob.core.messages import brief, shorten
+from catprob.core.spaces.sizes import Size, size_key, to_size_or_symbol
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import bracketed, text
+from catprob.core.terms import Term
+from catprob.core.types.inference import refine
+from catprob.core.types.unification import colours
+from catprob.core.types.widening import fitted_inside, loosened
 from catprob.errors import DomainError, SpaceError
-from catprob.kets.printer import brief, shorten
-from catprob.measures.measure import Measure
-from catprob.measures.normal_form import bound_in
-from catprob.monads.probability import S, semantics_of
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.inference import refine
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import bracketed, text
-from catprob.syntax.terms import Term
-from catprob.syntax.unification import balls, colours
-from catprob.syntax.widening import fitted_inside, loosened
+from catprob.probability.backends import backend, require_weights
+from catprob.probability.monads import S, semantics_of
+from catprob.states.dist import SignedDist, Simplex
+from catprob.states.measures.measure import Measure
+from catprob.states.measures.normal_form import bound_in
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets, balls
+from catprob.states.state import State
 from catprob.urns.base import balls_of
 from catprob.urns.combined_draws import summed_draws
 from catprob.urns.sequences import acc
-from catprob.values.caches import per_call
-from catprob.values.dist import SignedDist, Simplex
-from catprob.values.effects import Effect
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import Space
-from catprob.values.state import State
 
 
 def _require_discrete(term: Term, what: str) -> None:
@@ -62,7 +66,7 @@ class Lifted(Wrapper):
         if functor == "D":
             _require_discrete(term, "D.lift")
         elif term.monad is not None and not term.symbolic:
-            semantics_of(term).require_weights(f"M.lift({shorten(text(term))})")
+            require_weights(semantics_of(term), f"M.lift({shorten(text(term))})")
         self.name = f"{functor}({shorten(text(term), 60)})"
         self.dom, self.cod = self._types(term, size)
 
@@ -105,14 +109,14 @@ class Lifted(Wrapper):
         if colour not in known:
             with recording() as book:
                 image = self.inner_value(self.programs[0].dom.unpack(colour))
-                known[colour] = self.inner_monad(self.f.term).row_of(image, base), book
+                known[colour] = backend(self.inner_monad(self.f.term)).row_of(image, base), book
         row, assumed = known[colour]
         replay(assumed)
         return row
 
     def run(self, args: Args, cod: Space) -> Any:
         base = colours(cod)
-        rows = [(self._row(x, base), n) for x, n in args[0].raw_items()]
+        rows = [(self._row(x, base), n) for x, n in raw_items(args[0])]
         if self.functor == "D":
             pairs = [(y, share * w) for row, share in rows for y, w in row.items()]
             state = SignedDist.unchecked(base, Table.of(pairs, order=base.sort_key))
@@ -187,3 +191,35 @@ def lift_to_points(f: Channel) -> Channel:
 
 def sharp(f: Channel) -> Channel:
     return of_box(Sharp(f.term))
+
+
+@attrs.frozen(repr=False)
+class MultisetFunctor:
+    """`M[K](X)` is the space of multisets of size K on X, and `M(X)` of any size.
+
+    >>> [str(m) for m in M[2](Fin(2))]
+    ['2|0>', '1|0> + 1|1>', '2|1>']
+    """
+
+    _balls: int | Size | None = attrs.field(default=None, eq=size_key)
+
+    def __getitem__(self, size: int | Size) -> MultisetFunctor:
+        return MultisetFunctor(to_size_or_symbol(size, "the size in M[K]"))
+
+    def __call__(self, colours: Space) -> Multisets:
+        return Multisets(colours, self._balls)
+
+    def lift(self, f: Channel) -> Channel:
+        """The channel on multisets that sends each ball through `f`, independently of the others.
+
+        For a deterministic `f` this is the functor's action, which recolours the balls.
+        """
+        return lift_to_multisets(f, self._balls)
+
+    def __repr__(self) -> str:
+        return "M" if self._balls is None else f"M[{self._balls}]"
+
+    __iter__ = None
+
+
+M = MultisetFunctor()

@@ -6,18 +6,20 @@ from contextlib import suppress
 from typing import Any
 
 from catprob import _limits
-from catprob.algebra.sizes import Size
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
 from catprob.channels.structure import documented
+from catprob.core.box import Args, Box, Typing
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.sizes import Size
+from catprob.core.spaces.space import Space
+from catprob.core.types.unification import colours, meet, narrow
 from catprob.errors import DomainError
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.unification import balls, colours, meet, narrow
+from catprob.states.dist import Dist, Simplex
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
-from catprob.values.dist import Dist, Simplex
-from catprob.values.holes import RUN
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import Space
 
 
 def _point(pairs: list[tuple[Any, Any]], cod: Space) -> Dist:
@@ -53,8 +55,8 @@ class Mix(Box):
         return Typing([Simplex(points)], [points])
 
     def run(self, args: Args, cod: Space) -> Dist:
-        points = args[0].raw_items()
-        return _point([(x, share * w) for r, share in points for x, w in r.raw_items()], cod)
+        points = raw_items(args[0])
+        return _point([(x, share * w) for r, share in points for x, w in raw_items(r)], cod)
 
 
 class Outer(Box):
@@ -69,7 +71,7 @@ class Outer(Box):
         return Typing([Simplex(left) * Simplex(right)], [Simplex(left * right)])
 
     def run(self, args: Args, cod: Space) -> Dist:
-        left, right = ([(r.space.unpack(x), w) for x, w in r.raw_items()] for r in args)
+        left, right = ([(r.space.unpack(x), w) for x, w in raw_items(r)] for r in args)
         _limits.require_table(len(left) * len(right), "the product of these points")
         base = colours(cod)
         return _point([(base.pack(x + y), v * w) for x, v in left for y, w in right], cod)
@@ -95,8 +97,8 @@ class Flatten(Box):
         return Typing([Multisets(Multisets(base))], [Multisets(base, size)])
 
     def run(self, args: Args, cod: Space) -> Any:
-        base, bags = colours(cod), args[0].raw_items()
-        pairs = [(base.read(x), times * n) for bag, times in bags for x, n in bag.raw_items()]
+        base, bags = colours(cod), raw_items(args[0])
+        pairs = [(base.read(x), times * n) for bag, times in bags for x, n in raw_items(bag)]
         return cod.read(Multiset.from_pairs(base, pairs))
 
 

@@ -11,19 +11,22 @@ import enum
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from catprob.algebra.sizes import Size, SizeLike, size_names
 from catprob.channels.channel import Channel
+from catprob.core.box import Args, Box, Instance
+from catprob.core.constants import PointBox
+from catprob.core.effects import least_monad
+from catprob.core.messages import shorten
+from catprob.core.powers import Repeated, base_of
+from catprob.core.spaces.sizes import Size, SizeLike, size_names
+from catprob.core.spaces.space import I, Space, beside
+from catprob.core.spelling import text
+from catprob.core.terms import Graph, Label, Leaf, Step, Term, all_leaves
+from catprob.core.types.inference import parallel, sequence, structural
+from catprob.core.types.unification import colours
 from catprob.errors import SymbolicError
-from catprob.kets.printer import shorten
-from catprob.monads.probability import D
-from catprob.syntax.box import Args, Box
-from catprob.syntax.inference import parallel, sequence, structural
-from catprob.syntax.instances import Instance
-from catprob.syntax.points import PointBox
-from catprob.syntax.powers import Repeated, base_of
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Graph, Label, Leaf, Step, Term, all_leaves
-from catprob.syntax.unification import balls, colours
+from catprob.probability.monads import D
+from catprob.states.dist import Dist, Simplex
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import POINTS
 from catprob.urns.draws import Frequencies, Multinomial
 from catprob.urns.functors import Lifted, Sharp
@@ -35,10 +38,6 @@ from catprob.urns.sequences import (
     Multizip,
     ParallelMultinomial,
 )
-from catprob.values.dist import Dist, Simplex
-from catprob.values.effects import least_monad
-from catprob.values.multiset import Multisets
-from catprob.values.space import I, Space, beside
 
 
 class Mode(enum.Enum):

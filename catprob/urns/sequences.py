@@ -13,29 +13,30 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from catprob import _limits
+from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Weight, product
-from catprob.algebra.sizes import Size, size_key
 from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.structure import documented
+from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.caches import BoundedCache, per_call
+from catprob.core.messages import brief
+from catprob.core.powers import base_of
+from catprob.core.spaces.holes import RUN, Hole
+from catprob.core.spaces.sizes import Size, size_key, to_size_or_symbol
+from catprob.core.spaces.space import I, Space, beside
+from catprob.core.types.unification import colours, is_run, meet, narrow
 from catprob.errors import DomainError, SpaceError
-from catprob.kets.printer import brief
-from catprob.measures.measure import Law
-from catprob.monads.probability import D
-from catprob.syntax.box import Args, Box, Typing
-from catprob.syntax.instances import Instance
-from catprob.syntax.powers import base_of
-from catprob.syntax.unification import balls, colours, is_run, meet, narrow
+from catprob.probability.evaluation.shortcuts import HasWeights, RunsInBulk, TakesLaws
+from catprob.probability.monads import D
+from catprob.states.dist import Simplex
+from catprob.states.measures.measure import Law
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import POINTS, URNS, balls_of, colours_of
 from catprob.urns.combined_draws import summed_draws, zipped
 from catprob.urns.draws import in_order
-from catprob.values.caches import BoundedCache, per_call
-from catprob.values.dist import Simplex
-from catprob.values.holes import RUN, Hole
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import I, Space, beside
-from catprob.values.weights import to_size_or_symbol
 
 Bag = tuple[int, ...]
 """The numbers of the colours in a sequence, sorted."""
@@ -94,7 +95,7 @@ class OnSequences(Box):
         return ListedKeys(cod.pack([v for x in xs for v in base.unpack(x)]) for xs in sequences)
 
 
-class Accumulate(OnSequences):
+class Accumulate(OnSequences, RunsInBulk):
     symbol = "acc"
 
     def __init__(self, size: Any) -> None:
@@ -112,7 +113,7 @@ class Accumulate(OnSequences):
     def run(self, args: Args, cod: Space) -> Multiset:
         return self._counted(args, colours(cod))
 
-    def run_each(self, inputs: Sequence[Args], cod: Space) -> list[Any]:
+    def run_each(self, inputs: Sequence[Args], cod: Space) -> list[Any] | None:
         """Sequences that differ only in their order share one multiset."""
         base = colours(cod)
         each, columns = len(base.wires), list(zip(*inputs, strict=True))
@@ -121,7 +122,7 @@ class Accumulate(OnSequences):
         ]
         seen = set(itertools.chain.from_iterable(slots))
         if not 0 < len(seen) <= 64:
-            return super().run_each(inputs, cod)
+            return None
         # The counts of the colours are the digits of one number.
         unit = {x: (self.size + 1) ** i for i, x in enumerate(seen)}.__getitem__
         codes = list(map(sum, zip(*[map(unit, slot) for slot in slots], strict=True)))
@@ -143,7 +144,7 @@ def _arrangements(counts: list[int]) -> Iterator[list[int]]:
         xs[i + 1 :] = reversed(xs[i + 1 :])
 
 
-class Arrange(OnSequences):
+class Arrange(OnSequences, HasWeights):
     symbol, monad = "arr", D
 
     def __init__(self, size: Any) -> None:
@@ -170,8 +171,8 @@ class Arrange(OnSequences):
         return Fraction(int(drawn == args[0]), args[0].coefficient())
 
 
-class Independent(OnSequences):
-    symbol, dom, monad, takes_laws = "iid", POINTS, D, True
+class Independent(OnSequences, TakesLaws, HasWeights):
+    symbol, dom, monad = "iid", POINTS, D
 
     def __init__(self, size: Any) -> None:
         super().__init__(size)
@@ -244,7 +245,7 @@ class ParallelMultinomial(Box):
         return Typing([Multisets(Simplex(base))], [Multisets(base, balls_of(dom))])
 
     def run(self, args: Args, cod: Space) -> Table:
-        return summed_draws(args[0].raw_items(), colours(cod))
+        return summed_draws(raw_items(args[0]), colours(cod))
 
 
 class Multizip(Box):

@@ -12,10 +12,10 @@ import cotengra
 import networks
 import opt_einsum
 
-from catprob.evaluation.elimination_order import better_plan, quick_plan
-from catprob.evaluation.network import Network
-from catprob.evaluation.passes import pruned
-from catprob.syntax.wiring import flatten
+from catprob.core.pruning import pruned
+from catprob.core.wiring import flatten
+from catprob.probability.evaluation.elimination_order import better_plan, quick_plan
+from catprob.probability.evaluation.network import Network
 
 
 def problem(name, everything):

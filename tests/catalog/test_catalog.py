@@ -7,7 +7,8 @@ from catprob import *
 from catprob.__main__ import main
 from catprob.algebra.table import Table
 from catprob.catalog import STATEMENTS, Bounds, verify
-from catprob.urns import bivariate, dirichlet, draws, moments, sequences
+from catprob.states.measures import dirichlet_laws as moments
+from catprob.urns import bivariate, dirichlet, draws, sequences
 
 SMALL = Bounds(colours=range(2, 3), sizes=range(3))
 UNUSED_LIMITS = itertools.count(10**8 + 1)

@@ -9,8 +9,8 @@ import sympy
 from helpers import NOISY, B, X, random_row, urn
 
 from catprob import *
-from catprob.monads.by_bind import run_in_order
-from catprob.syntax.wiring import flatten as wiring_of
+from catprob.core.wiring import flatten as wiring_of
+from catprob.probability.backends import by_bind
 
 t = sympy.Symbol("t")
 PRIOR = Dist("1/4|0> + 3/4|1>")
@@ -177,7 +177,7 @@ def test_observing_agrees_with_plain_bind_and_with_updating(seed):
         observe(q)(y := d(x))
         return x, y
 
-    assert model() == run_in_order(wiring_of(model.term), Subdistribution(), ())
+    assert model() == by_bind(wiring_of(model.term), Subdistribution(), ())
     both = (pair(idn, d) @ prior()).update(c.pull(p) * q)
     assert model.normalised()() == both == model().normalised()
     assert model.normalised().marginal(0)() == both.marginal(0) and model.normalised().monad is D

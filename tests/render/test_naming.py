@@ -4,8 +4,8 @@ import pytest
 from helpers import NOISY, B
 
 from catprob import *
+from catprob.channels.naming import texts
 from catprob.gaussian import linear, normal
-from catprob.syntax.spelling import texts
 
 
 def matrix(top):

@@ -13,8 +13,8 @@ from helpers import B, X, urn
 
 from catprob import *
 from catprob.algebra.calculus import integrate
-from catprob.algebra.ratio import Block, Ratio, make, polynomial, ring, settle, terms
-from catprob.algebra.rings import reduced
+from catprob.algebra.ratio import Block, Ratio, make, settle
+from catprob.algebra.rings import polynomial, reduced, ring, terms
 
 p, q = sympy.symbols("p q")
 

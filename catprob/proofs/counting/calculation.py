@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import attrs
 
-from catprob.algebra.sizes import SizeCondition
 from catprob.channels.function_box import CustomBox
-from catprob.kets.printer import shorten
+from catprob.core.messages import shorten
+from catprob.core.spaces.sizes import SizeCondition
 from catprob.proofs.claims import Derivation, Step, listing
 from catprob.proofs.counting.notation import HTML, LATEX, TEXT, Names, Piece, Style, Writer
 from catprob.proofs.counting.size_conditions import as_condition

@@ -12,19 +12,20 @@ from typing import Any, NamedTuple
 import attrs
 
 from catprob import _limits
-from catprob.algebra.sizes import SizeVariable
 from catprob.channels.abstract import abstract_boxes
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.sizes import SizeVariable
+from catprob.core.spaces.space import Space
+from catprob.core.terms import all_leaves
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError, DomainError, TooLargeError, UndecidableError
 from catprob.proofs.claims import Claim, listing
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.linear_forms import ZERO, Linear, size_variable
-from catprob.syntax.terms import all_leaves
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin
-from catprob.values.multiset import Multisets, multichoose
-from catprob.values.space import Space
+from catprob.states.dist import Simplex
+from catprob.states.multiset import multichoose
+from catprob.states.multiset_spaces import Multisets
 
 _STEPS_FOR_AN_INSTANCE = 40
 _WEIGHTS_IN_A_STEP = 25

@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 from catprob import _limits
 from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import of_term
+from catprob.core.terms import Term, all_leaves
+from catprob.core.wiring import flatten
 from catprob.equations.almost_surely import weighed
 from catprob.equations.checking import side_texts
 from catprob.equations.sides import unify
@@ -25,8 +27,6 @@ from catprob.proofs.counting.trusted.linear_forms import Linear, RefusedError
 from catprob.proofs.counting.trusted.replay import Plan, Split, Strategy, replayed
 from catprob.proofs.counting.trusted.sum_rules import Rule
 from catprob.proofs.counting.trusted.weighing import DoubtfulError, Weigher, has_weight
-from catprob.syntax.terms import Term, all_leaves
-from catprob.syntax.wiring import flatten
 
 _NESTED_CASES, _STEPS_FOR_A_BOX = 5, 100
 _STEPS_OF_A_GLANCE = 600

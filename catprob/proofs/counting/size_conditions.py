@@ -5,22 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from catprob.algebra.sizes import Size, SizeCondition, SizeVariable
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.inner import Wrapper
+from catprob.core.powers import Repeated
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeCondition, SizeVariable
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Graph, Leaf, Term, bottom_up
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.linear_forms import Linear, of_size, to_size
 from catprob.proofs.counting.trusted.slots import Slots, for_colours
 from catprob.proofs.counting.trusted.vocabulary import Weight
-from catprob.syntax.powers import Repeated
-from catprob.syntax.terms import Graph, Leaf, Term, bottom_up
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space
 
 
 def as_condition(size: Linear) -> SizeCondition:

@@ -14,10 +14,14 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from catprob.algebra.sizes import Size
 from catprob.channels.channel import of_term
+from catprob.core.messages import brief
+from catprob.core.spaces.fin import Fin, SymbolicFin
+from catprob.core.spaces.sizes import Size
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term, all_leaves
+from catprob.core.wiring import flatten
 from catprob.errors import WeightError
-from catprob.kets.printer import brief
 from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.counting.instances_to_try import instance_of, instance_text, meets, numbers
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
@@ -33,13 +37,9 @@ from catprob.proofs.counting.trusted.linear_forms import (
 )
 from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
 from catprob.proofs.counting.trusted.vocabulary import Weight
-from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.syntax.wiring import flatten
+from catprob.states.dist import Dist
+from catprob.states.multiset import Multiset
 from catprob.urns.basis import dual_basis
-from catprob.values.dist import Dist
-from catprob.values.fin import Fin, SymbolicFin
-from catprob.values.multiset import Multiset
-from catprob.values.space import Space
 
 _INSTANCES, _INPUTS, _LARGEST_TABLE = 12, 6, 2000
 _CANDIDATES = 200

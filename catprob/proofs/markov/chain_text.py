@@ -12,18 +12,18 @@ from typing import cast
 import attrs
 
 from catprob._lazy import cached_property
-from catprob.algebra.sizes import SizeCondition
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.conditionals import Conditional, Dagger, Normalised
-from catprob.kets.printer import shorten
+from catprob.core.messages import shorten
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text as spelled
+from catprob.core.terms import Term
 from catprob.proofs.claims import Derivation, Step, listing
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, term_for
 from catprob.proofs.markov.rewrites import Rule
 from catprob.render import pictures
 from catprob.render.pictures import Note
-from catprob.syntax.spelling import text as spelled
-from catprob.syntax.terms import Term
-from catprob.values.space import Space
 
 STRUCTURE = "Markov axioms"
 _LONGEST_LINE = 600

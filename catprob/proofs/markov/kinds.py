@@ -11,34 +11,37 @@ from typing import Any
 
 import attrs
 
-from catprob.algebra.sizes import SizeCondition, same_size
+from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox, AnyMarkov, abstract_boxes
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.function_box import CustomBox
 from catprob.channels.inner import Wrapper
 from catprob.channels.matrix_box import MatrixBox
-from catprob.channels.operators import finished
 from catprob.channels.state_box import StateBox
 from catprob.channels.structure import discard
+from catprob.core.box import Box
+from catprob.core.constants import PointBox
+from catprob.core.pruning import needed_nodes
+from catprob.core.spaces.fingerprints import fingerprint_of
+from catprob.core.spaces.sizes import SizeCondition, same_size
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Graph, Leaf, Term, all_leaves, bottom_up, unwrapped
+from catprob.core.types.inference import finished
+from catprob.core.types.unification import widen
+from catprob.core.types.widening import fitted
+from catprob.core.wiring import flatten
 from catprob.equations.checking import check
 from catprob.errors import CatProbError
-from catprob.evaluation.reachability import needed_nodes
-from catprob.monads.probability import Probability, semantics_of
-from catprob.monads.subdistribution import Subdistribution
+from catprob.probability.monads import Probability, semantics_of
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs import counting
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, is_full, normal, output_types
-from catprob.syntax.box import Box
-from catprob.syntax.points import EvenUrnBox, PointBox
-from catprob.syntax.terms import Graph, Leaf, Term, all_leaves, bottom_up, unwrapped
-from catprob.syntax.unification import widen
-from catprob.syntax.widening import fitted
-from catprob.syntax.wiring import flatten
+from catprob.states.even_urns import EvenUrnBox
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Dirichlet, DualDirichlet, Uniform
 from catprob.urns.draws import Add, AddOnes, DrawOne
-from catprob.values.fingerprints import fingerprint_of
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import Space
 
 _LARGEST_TABLE = 20_000
 _FOR_ANY_SIZE = (Add, AddOnes, Dirichlet, DualDirichlet)
@@ -64,7 +67,7 @@ def _table(leaf: Leaf) -> Table | None:
         return None
     if not all(row.table.numeric and not getattr(row, "assumed", None) for _, row in rows):
         return None
-    return frozenset((x, y, w) for x, row in rows for y, w in row.raw_items() if w)
+    return frozenset((x, y, w) for x, row in rows for y, w in raw_items(row) if w)
 
 
 def _runs_everywhere(leaf: Leaf) -> bool:

@@ -6,16 +6,16 @@ from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from catprob.core.messages import shorten
+from catprob.core.spaces.fingerprints import fingerprint_of
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term, all_leaves
+from catprob.core.types.patterns import Match
 from catprob.errors import CatProbError
-from catprob.kets.printer import shorten
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.premises import Premises, fixed_names, sides_of, unfolded
 from catprob.proofs.proof import Proof
-from catprob.syntax.patterns import Match
-from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.values.fingerprints import fingerprint_of
-from catprob.values.space import Space
 
 _MOST_GUESSES = 100
 _ROUNDS = 2

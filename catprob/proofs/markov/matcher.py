@@ -11,9 +11,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from catprob.core.spaces.space import Space
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, fits
 from catprob.proofs.markov.rewrites import Context, keeps_time
-from catprob.values.space import Space
 
 _MOST_CHOICES = 16
 _OUTPUT = -1

@@ -7,10 +7,10 @@ import itertools
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
+from catprob.core.spaces.space import Space
 from catprob.proofs.markov.matcher import Host, Pattern, Recipe
 from catprob.proofs.markov.nets import Net
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
-from catprob.values.space import Space
 
 _BOXES_A_STEP = 40
 """A rewrite costs one step, and one more for so many boxes of its net."""

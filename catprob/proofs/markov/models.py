@@ -14,12 +14,18 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from catprob._lazy import cached_property
-from catprob.algebra.sizes import SizeCondition
 from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import Channel
+from catprob.channels.substitution import Substitution
+from catprob.core.box import Args
+from catprob.core.effects import least_monad
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Power
+from catprob.core.terms import Term
 from catprob.errors import CatProbError
-from catprob.monads.probability import D
-from catprob.monads.semantics import Semantics
+from catprob.probability.monads import D
 from catprob.proofs.markov.curved import solved
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.names import Names
@@ -33,12 +39,6 @@ from catprob.proofs.markov.trials import (
     random_matrix,
     solution,
 )
-from catprob.syntax.box import Args
-from catprob.syntax.instances import Instance
-from catprob.syntax.terms import Term
-from catprob.values.effects import least_monad
-from catprob.values.fin import Fin
-from catprob.values.space import Power
 
 _LARGEST_SIZE = 4
 _MOST_WORLDS = 40
@@ -101,7 +101,7 @@ def _suspects(sides: Sequence[Net]) -> list[str]:
 
 class _World:
     def __init__(self, search: ModelSearch, types: dict[str, Any]) -> None:
-        self.types, self.rng, instance = types, search.rng, Instance(types=types)
+        self.types, self.rng, instance = types, search.rng, Substitution(types=types)
         boxes = [box.substituted(instance) for box in search.names.boxes.values()]
         self.boxes = {b.name: StandIn(b, search.monad) for b in boxes if isinstance(b, AbstractBox)}
         signature = Signature(commutative=search.monad.commutative)

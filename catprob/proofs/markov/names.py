@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from catprob.algebra.sizes import Size, SizeCondition, size_names
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import Conditional
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeCondition, size_names
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.errors import SpaceError
-from catprob.syntax.terms import Leaf, Term, all_leaves
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space
 
 
 def _objects(value: object, counted: bool) -> Iterator[tuple[str, bool]]:

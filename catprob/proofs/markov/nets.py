@@ -13,15 +13,14 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from catprob.algebra.sizes import same_size
-from catprob.evaluation.reachability import needed_nodes
-from catprob.syntax.inference import named
-from catprob.syntax.terms import Graph, Label, Leaf, Step, Term
-from catprob.syntax.unification import balls
-from catprob.values.dist import Simplex
-from catprob.values.fin import Fin
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space
+from catprob.core.pruning import needed_nodes
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.sizes import same_size
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Graph, Label, Leaf, Step, Term
+from catprob.core.types.inference import named
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets, balls
 
 
 class Clock(Space):

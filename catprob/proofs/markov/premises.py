@@ -11,19 +11,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from catprob.algebra.sizes import Size, SizeCondition
 from catprob.channels.abstract import AnyMarkov, abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.state_box import StateBox
+from catprob.channels.substitution import Substitution
+from catprob.core.constants import constant
+from catprob.core.messages import shorten
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeCondition
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term
+from catprob.core.types.inference import leaf
 from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import assumption_text
 from catprob.equations.checking import Equation, check
 from catprob.equations.sides import require_typed, unify
 from catprob.errors import CatProbError, SpaceError
-from catprob.kets.printer import shorten
-from catprob.monads.probability import Probability, semantics_of
-from catprob.monads.subdistribution import Subdistribution
+from catprob.probability.monads import Probability, semantics_of
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, StuckError, all_commute
 from catprob.proofs.markov.kinds import Signature
@@ -31,15 +37,9 @@ from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net, Node, normal, term_for
 from catprob.proofs.markov.rewrites import Rewrite, Rule, replay
 from catprob.proofs.proof import Proof
-from catprob.syntax.inference import leaf
-from catprob.syntax.instances import Instance
-from catprob.syntax.points import constant
-from catprob.syntax.terms import Leaf, Term
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space
 
 
 def unfolded(equation: Equation, on: Space | None = None) -> list[Term]:
@@ -224,7 +224,7 @@ class Premises:
         carried = tuple(c for c in missing if isinstance(c, SizeCondition))
         if missing and (values or not self._is_possible(carried)):
             return f"it needs {missing[0]}"
-        terms = [Instance(types=values).term(term) for term in stated]
+        terms = [Substitution(types=values).term(term) for term in stated]
         if obstacle := self._unknown_box(Names(terms)):
             return obstacle
         require_typed(terms)

@@ -12,16 +12,16 @@ import attrs
 
 from catprob import _limits
 from catprob.channels.channel import as_channel, of_term
+from catprob.channels.substitution import Substitution
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
-from catprob.monads.probability import D
+from catprob.probability.monads import D
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.models import ModelSearch, Proposal
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.premises import sides_of, unfolded
-from catprob.syntax.instances import Instance
-from catprob.values.dist import Dist
+from catprob.states.dist import Dist
 
 _QUICK_LOOK = 150
 _MOST_INPUTS = 4096
@@ -88,7 +88,7 @@ class _Refuter:
         for hypothesis in self.hypotheses:
             if not _is_met(hypothesis.subs(values)):
                 return None
-        dom = Instance(types=values).space(self.sides[0].dom)
+        dom = Substitution(types=values).space(self.sides[0].dom)
         if args is None or (dom.size <= _MOST_INPUTS if dom.finite else dom.continuous):
             return self.equation.subs(values).check()
         equation = Equation(*map(of_term, self.sides)).subs(values)

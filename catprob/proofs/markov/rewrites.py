@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import attrs
 
-from catprob.algebra.sizes import SizeCondition
+from catprob.core.spaces.sizes import SizeCondition
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, fits, normal
 
 

@@ -16,6 +16,7 @@ import attrs
 
 from catprob import _limits
 from catprob.channels.channel import Channel, of_term
+from catprob.channels.substitution import Substitution
 from catprob.equations.checking import side_text
 from catprob.equations.properties import as_property, factorisation, independence_in, is_independent
 from catprob.equations.sides import unify
@@ -32,7 +33,6 @@ from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.refuting import confirmed
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import assertion_for, refutation
-from catprob.syntax.instances import Instance
 
 
 def _known(net: Net, given: Sequence[int]) -> set[int]:
@@ -141,7 +141,7 @@ def independence(
 
     def confirm(proposal: Proposal) -> Verdict:
         # An object or a power may become several wires, or none, and then the places move.
-        instance = Instance(types=proposal.values)
+        instance = Substitution(types=proposal.values)
         widths = [len(instance.space(wire).wires) for wire in channel.cod.wires]
         starts = [0, *itertools.accumulate(widths)]
         first, second, known = (

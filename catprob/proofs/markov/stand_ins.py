@@ -17,20 +17,23 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import Channel
 from catprob.channels.structure import discard
+from catprob.core.box import Args
+from catprob.core.semantics import Semantics
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space
 from catprob.errors import UndecidableError
-from catprob.monads.probability import D, S
-from catprob.monads.semantics import Semantics
-from catprob.syntax.box import Args
+from catprob.probability.monads import D, S
+from catprob.states.dist import Dist, Simplex
+from catprob.states.even_urns import one
+from catprob.states.interval import Interval
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.bivariate import bn
 from catprob.urns.draws import sam
-from catprob.values.dist import Dist, Simplex
-from catprob.values.fin import Fin
-from catprob.values.interval import Interval
-from catprob.values.multiset import Multiset, Multisets, one
-from catprob.values.space import Space
 
 Matrix: TypeAlias = list[list[fmpq]]
 
@@ -54,7 +57,7 @@ def some_elements(wire: Space) -> list[Any]:
     urns = [one(base) + Multiset({next(iter(base)): n}, over=base) for n in range(3)]
     if isinstance(wire, Multisets):
         return urns
-    return [Dist({x: Fraction(n, u.size) for x, n in u.raw_items()}, over=base) for u in urns[:2]]
+    return [Dist({x: Fraction(n, u.size) for x, n in raw_items(u)}, over=base) for u in urns[:2]]
 
 
 def _class_of(*args: object) -> int:

@@ -14,15 +14,16 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat
 
+from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import of_term
 from catprob.channels.conditionals import Conditional
+from catprob.core.box import Args
 from catprob.errors import CatProbError
-from catprob.monads.probability import Probability, semantics_of
+from catprob.probability.monads import Probability, semantics_of
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import CLOCK, Kind, Net
 from catprob.proofs.markov.stand_ins import Matrix, StandIn, is_small
-from catprob.syntax.box import Args
 
 Row: TypeAlias = list[tuple[Args, Any, int]]
 """Outcomes with their weights. The number tells which unknown a weight multiplies, or is -1."""
@@ -182,7 +183,7 @@ class Evaluator:
         self.work += 30
         return [
             (leaf.cod.unpack(y), fmpq(*Fraction(w).as_integer_ratio()), -1)
-            for y, w in state.raw_items()
+            for y, w in raw_items(state)
             if w
         ]
 

@@ -11,13 +11,13 @@ from typing import NoReturn
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.channels.structure import discard
+from catprob.core.messages import shorten
+from catprob.core.terms import Term
 from catprob.equations.checking import Equation
 from catprob.errors import DomainError, TooLargeError, UndecidableError
-from catprob.kets.printer import shorten
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.premises import Premises
-from catprob.syntax.terms import Term
 
 
 def _is_false(equation: Equation) -> bool:

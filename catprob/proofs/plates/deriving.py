@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from catprob import _limits
 from catprob.channels.abstract import abstract_boxes
+from catprob.core.powers import Repeated
+from catprob.core.terms import Term, all_leaves
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.markov.chain_text import net_text
@@ -21,8 +23,6 @@ from catprob.proofs.markov.vacuity import require_consistent, require_possible
 from catprob.proofs.plates.normalising import Normaliser, layers
 from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
-from catprob.syntax.powers import Repeated
-from catprob.syntax.terms import Term, all_leaves
 from catprob.urns.functors import Lifted, Sharp
 from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
 from catprob.urns.sequences import Multizip, ParallelMultinomial

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from catprob.algebra.sizes import same_size
+from catprob.core.spaces.sizes import same_size
 from catprob.proofs.claims import StuckError
 from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Context, Rewrite, Rule, filled

@@ -12,7 +12,8 @@ from collections.abc import Iterable, Sequence
 
 import attrs
 
-from catprob.kets.printer import shorten
+from catprob.core.messages import shorten
+from catprob.core.spaces.space import Space
 from catprob.proofs.markov.chain_text import STRUCTURE, DiagramChain, DiagramStep
 from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Rewrite
@@ -20,7 +21,6 @@ from catprob.proofs.plates.normalising import layers
 from catprob.proofs.plates.trusted.frames import Frame, Frames
 from catprob.proofs.plates.trusted.rulebook import DEFINE, MIXTURE, Rulebook
 from catprob.urns.plate import Mode, Plate
-from catprob.values.space import Space
 
 _LONGEST_LINE = 900
 _OUTPUTS = {Mode.URN: "acc({})", Mode.SEQUENCE: "seq({})", Mode.POURED: "sum({})", Mode.POINT: "{}"}

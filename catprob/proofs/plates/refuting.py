@@ -16,15 +16,16 @@ import attrs
 from catprob import _limits
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import Channel
+from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.space import Space, beside
 from catprob.equations.assertion import Region
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.names import Names
-from catprob.values.dist import Dist, Simplex
-from catprob.values.fin import Fin
-from catprob.values.multiset import Multiset, Multisets
-from catprob.values.space import Space, beside
+from catprob.states.dist import Dist, Simplex
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets
 
 _LARGEST_SIZE, _INPUTS_A_WIRE, _STEPS_AN_INSTANCE = 3, 3, 400
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from contextlib import suppress
 
 from catprob import _limits
+from catprob.core.terms import all_leaves
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.reductions import induction, mixtures, two_colours
 from catprob.proofs.reductions.parts import Direct, Provers
-from catprob.syntax.terms import all_leaves
 
 _REDUCTIONS = (two_colours, mixtures, induction)
 _DEEPEST = 3

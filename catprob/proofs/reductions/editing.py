@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from catprob.channels.function_box import CustomBox
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import is_infix, text
+from catprob.core.terms import Graph, Label, Step, Term, all_leaves
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import Net, term_for
-from catprob.syntax.spelling import is_infix, text
-from catprob.syntax.terms import Graph, Label, Step, Term, all_leaves
 from catprob.urns.bivariate import Conversion
-from catprob.values.space import Space
 
 
 def may_open(graph: Graph) -> bool:

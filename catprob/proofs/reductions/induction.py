@@ -16,17 +16,21 @@ from typing import TypeAlias
 
 import attrs
 
-from catprob.algebra.sizes import Size, SizeCondition, SizeLike, same_size, size_names, sizes
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.iteration import Iterated, iterate
+from catprob.core.box import Instance
+from catprob.core.spaces.sizes import Size, SizeCondition, SizeLike, same_size, size_names, sizes
+from catprob.core.spelling import text
+from catprob.core.terms import Term, all_leaves
+from catprob.core.types.inference import sequence, structural
 from catprob.equations.checking import Equation
 from catprob.equations.quotes import quote
 from catprob.equations.sides import unify
 from catprob.equations.wording import Phrase, Remark
 from catprob.errors import CatProbError
-from catprob.monads.probability import Probability
+from catprob.probability.monads import Probability
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, StuckError, terms_of
 from catprob.proofs.counting.trusted.weighing import has_weight
@@ -42,10 +46,6 @@ from catprob.proofs.reductions.iterations import (
     new_size,
 )
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, equation_of, stated
-from catprob.syntax.inference import sequence, structural
-from catprob.syntax.instances import Instance
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Term, all_leaves
 
 is_about = is_symbolic_iteration
 

@@ -14,25 +14,24 @@ from typing import NamedTuple, TypeAlias
 
 import attrs
 
-from catprob.algebra.sizes import Size, SizeCondition, SizeLike, size_key, size_names, sizes
 from catprob.channels.abstract import AbstractBox, AnyMarkov
 from catprob.channels.channel import of_term
 from catprob.channels.inner import Wrapper
 from catprob.channels.iteration import Iterated, iterate
-from catprob.channels.operators import finished
-from catprob.monads.probability import Probability
+from catprob.core.powers import Repeated
+from catprob.core.spaces.holes import RUN
+from catprob.core.spaces.sizes import Size, SizeCondition, SizeLike, size_key, size_names, sizes
+from catprob.core.spaces.space import Space, beside
+from catprob.core.spelling import text
+from catprob.core.terms import Leaf, Term, all_leaves, bottom_up
+from catprob.core.types.inference import finished, leaf, refine, sequence, settled
+from catprob.core.types.widening import fitted_inside
+from catprob.probability.monads import Probability
 from catprob.proofs.claims import StuckError
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import is_full
 from catprob.proofs.reductions.editing import may_open, with_parts
-from catprob.syntax.inference import leaf, refine, sequence, settled
-from catprob.syntax.powers import Repeated
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Leaf, Term, all_leaves, bottom_up
-from catprob.syntax.widening import fitted_inside
-from catprob.values.holes import RUN
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space, beside
+from catprob.states.multiset_spaces import Multisets
 
 
 class Run(NamedTuple):

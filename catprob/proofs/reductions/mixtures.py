@@ -15,21 +15,21 @@ from typing import NamedTuple
 
 from catprob import _limits
 from catprob.algebra.ratio import Weight
+from catprob.algebra.weight_text import weight_text
 from catprob.channels.abstract import AnyMarkov
 from catprob.channels.channel import of_term
 from catprob.channels.mixtures import Mixture
+from catprob.core.spelling import is_infix
+from catprob.core.terms import Graph, Leaf, Term, all_leaves, bottom_up
 from catprob.equations.quotes import quote_together
 from catprob.equations.wording import Phrase, Remark
-from catprob.kets.printer import weight_text
-from catprob.monads.probability import Probability
-from catprob.monads.subdistribution import Subdistribution
+from catprob.probability.monads import Probability
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import may_open, with_parts
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, stated
-from catprob.syntax.spelling import is_infix
-from catprob.syntax.terms import Graph, Leaf, Term, all_leaves, bottom_up
 
 _LINEARITY = "a diagram is linear in each of its boxes"
 _STEPS_A_SUMMAND, _STEPS_A_COMPARISON, _SUMMANDS_SHOWN = 20, 250, 12

@@ -9,8 +9,9 @@ from typing import NamedTuple, TypeAlias
 import attrs
 
 from catprob import _above, _limits
-from catprob.algebra.sizes import SizeCondition
 from catprob.channels.channel import of_term
+from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.terms import Term
 from catprob.equations.checking import Equation
 from catprob.equations.quotes import quote, quote_together
 from catprob.equations.sides import require_typed
@@ -20,7 +21,6 @@ from catprob.errors import CatProbError
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, Derivation, Step, StuckError
 from catprob.proofs.markov.premises import unfolded
-from catprob.syntax.terms import Term
 
 Direct: TypeAlias = Callable[[Claim], Derivation | Verdict]
 """Gives a derivation, a verdict if evaluation refutes the claim, or else `StuckError`."""

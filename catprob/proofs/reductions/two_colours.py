@@ -9,17 +9,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from catprob.algebra.sizes import SizeLike
 from catprob.channels.channel import Channel
 from catprob.channels.conditionals import Conditional, Dagger
+from catprob.core.spaces.sizes import SizeLike
+from catprob.core.spaces.space import Space
+from catprob.core.terms import Graph, Leaf, Step, Term, all_leaves, unwrapped
+from catprob.core.types.inference import leaf
+from catprob.core.wiring import flatten
 from catprob.equations.wording import Remark
 from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import diagram_of, may_open
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, stated
-from catprob.syntax.inference import leaf
-from catprob.syntax.terms import Graph, Leaf, Step, Term, all_leaves, unwrapped
-from catprob.syntax.wiring import flatten
+from catprob.states.interval import Interval
 from catprob.urns.bivariate import (
     Binomial,
     BivariateSigned,
@@ -31,8 +33,6 @@ from catprob.urns.bivariate import (
 )
 from catprob.urns.dirichlet import Uniform, shg, uf
 from catprob.urns.draws import mn
-from catprob.values.interval import Interval
-from catprob.values.space import Space
 
 _DEFINITIONS: dict[type, str] = {
     Binomial: "the definition bn[K] = urn_to_count[K] @ mn[K] @ bias_to_coin",

@@ -9,6 +9,7 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
+from catprob.core.wiring import flatten
 from catprob.proofs.counting.spot_checks import Values, WeightTest
 from catprob.proofs.counting.trusted import box_weights, sum_rules
 from catprob.proofs.counting.trusted.cancelling import equal_sums
@@ -24,7 +25,6 @@ from catprob.proofs.counting.trusted.linear_forms import (
 )
 from catprob.proofs.counting.trusted.replay import Plan, replayed
 from catprob.proofs.counting.trusted.vocabulary import Urn
-from catprob.syntax.wiring import flatten
 
 K, L = sizes("K L")
 X = objects("X")

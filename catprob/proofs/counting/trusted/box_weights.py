@@ -11,7 +11,9 @@ from functools import partial
 from typing import Any
 
 from catprob.channels.function_box import CustomBox
-from catprob.monads.probability import SG, D, G, S
+from catprob.core.spaces.space import Power, Space
+from catprob.core.terms import Leaf
+from catprob.probability.monads import SG, D, G, S
 from catprob.proofs.counting.trusted.vocabulary import (
     Point,
     Urn,
@@ -24,9 +26,7 @@ from catprob.proofs.counting.trusted.vocabulary import (
     rising,
     same,
 )
-from catprob.syntax.terms import Leaf
 from catprob.urns import dirichlet, draws, sequences
-from catprob.values.space import Power, Space
 
 
 def multinomial(r: Point, draw: Urn) -> Weight:

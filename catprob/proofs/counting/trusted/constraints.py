@@ -8,8 +8,8 @@ from functools import lru_cache
 import attrs
 
 from catprob._lazy import cached_property
-from catprob.algebra.sizes import SizeCondition
 from catprob.algebra.solver import has_integer_solution
+from catprob.core.spaces.sizes import SizeCondition
 from catprob.proofs.counting.trusted.linear_forms import (
     Linear,
     RefusedError,

@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
+from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import of_term
+from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
+from catprob.core.terms import Leaf, Term
+from catprob.core.wiring import Wiring, flatten
 from catprob.errors import CatProbError
-from catprob.monads.probability import D, S
+from catprob.probability.monads import D, S
 from catprob.proofs.counting.trusted.linear_forms import Function
 from catprob.proofs.counting.trusted.slots import Slots
-from catprob.syntax.spelling import text
-from catprob.syntax.terms import Leaf, Term
-from catprob.syntax.wiring import Wiring, flatten
 from catprob.urns.draws import Add, AddOnes
 from catprob.urns.functors import Lifted
 from catprob.urns.sequences import Accumulate
-from catprob.values.space import Space
 
 _MOST_COLOURS = 5000
 
@@ -33,7 +34,7 @@ def _table(term: Term) -> tuple[Hashable, ...] | None:
         rows = [of_term(term).at(*dom.unpack(x)) for x in dom]
     except CatProbError:
         return None
-    values = [[y for y, w in row.raw_items() if w] for row in rows]
+    values = [[y for y, w in raw_items(row) if w] for row in rows]
     certain = all(len(ys) == 1 and not row.assumed for ys, row in zip(values, rows, strict=True))
     return tuple(ys[0] for ys in values) if certain else None
 

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 import attrs
 
-from catprob.algebra.sizes import Size, SizeLike, SizeVariable, linear
+from catprob.core.spaces.sizes import Size, SizeLike, SizeVariable, linear
 
 T = TypeVar("T")
 

@@ -7,9 +7,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from catprob.algebra.sizes import Size, SizeLike, SizeVariable
+from catprob.core.messages import shorten
+from catprob.core.spaces.fin import SymbolicFin
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeLike, SizeVariable
+from catprob.core.spaces.space import Power, Product, Space
+from catprob.core.terms import Leaf
+from catprob.core.types.unification import widen
 from catprob.errors import CatProbError, WeightError
-from catprob.kets.printer import shorten
 from catprob.proofs.counting.trusted.box_weights import (
     declared_by_user,
     declared_codomain,
@@ -27,14 +32,9 @@ from catprob.proofs.counting.trusted.linear_forms import (
     size_variable,
 )
 from catprob.proofs.counting.trusted.vocabulary import Point, Urn, Weight, as_weight, urn_form
-from catprob.syntax.terms import Leaf
-from catprob.syntax.unification import widen
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
-from catprob.values.dist import Simplex
-from catprob.values.fin import SymbolicFin
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Power, Product, Space
 
 
 class Slot(NamedTuple):

@@ -11,9 +11,9 @@ from typing import Any, NoReturn, TypeAlias
 
 import attrs
 
-from catprob.algebra.sizes import Size, SizeLike
+from catprob.core.messages import brief
+from catprob.core.spaces.sizes import Size, SizeLike
 from catprob.errors import WeightError
-from catprob.kets.printer import brief
 from catprob.proofs.counting.trusted.formulas import Formula, Op, fact, factor, where
 from catprob.proofs.counting.trusted.linear_forms import ONE, Linear, of_size, to_size
 

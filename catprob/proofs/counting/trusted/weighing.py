@@ -17,9 +17,15 @@ from catprob.algebra.variables import blocks_of
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import Conditional, Dagger
 from catprob.channels.iteration import Iterated
+from catprob.core.constants import PointBox
+from catprob.core.powers import Repeated
+from catprob.core.spaces.space import Power, beside
+from catprob.core.terms import Leaf, Term, all_leaves
+from catprob.core.types.inference import projection, refine, sequence
+from catprob.core.types.unification import meet
+from catprob.core.wiring import flatten
 from catprob.errors import SpaceError
-from catprob.measures.measure import uniform
-from catprob.monads.probability import SG, D, G, S
+from catprob.probability.monads import SG, D, G, S
 from catprob.proofs.counting.trusted.box_weights import weight_function
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import (
@@ -35,14 +41,9 @@ from catprob.proofs.counting.trusted.linear_forms import ONE, Kind, Linear, Refu
 from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets, for_colours
 from catprob.proofs.counting.trusted.sum_rules import Rule
 from catprob.proofs.counting.trusted.vocabulary import Weight
-from catprob.syntax.inference import projection, refine, sequence
-from catprob.syntax.points import EvenUrnBox, PointBox
-from catprob.syntax.powers import Repeated
-from catprob.syntax.terms import Leaf, Term, all_leaves
-from catprob.syntax.unification import meet
-from catprob.syntax.wiring import flatten
+from catprob.states.even_urns import EvenUrnBox
+from catprob.states.measures.measure import uniform
 from catprob.urns.functors import Lifted
-from catprob.values.space import Power, beside
 
 _FIRST_OUTPUT = 10**6
 """Outputs are numbered last, so that an equation is solved for an output and not for an input."""

@@ -9,21 +9,21 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from catprob.algebra.sizes import SizeCondition, SizeLike, size_key
 from catprob.channels.abstract import AnyMarkov
+from catprob.core.box import Box
+from catprob.core.spaces.sizes import SizeCondition, SizeLike, size_key
+from catprob.core.spaces.space import Space, beside
+from catprob.core.terms import Leaf, all_leaves
 from catprob.errors import SpaceError
-from catprob.monads.probability import Probability
-from catprob.monads.subdistribution import Subdistribution
+from catprob.probability.monads import Probability
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs import counting
 from catprob.proofs.markov.nets import Kind, Net, fits, term_for
 from catprob.proofs.markov.premises import Premises
-from catprob.syntax.box import Box
-from catprob.syntax.terms import Leaf, all_leaves
 from catprob.urns.draws import Frequencies, Multinomial
 from catprob.urns.monad_maps import Flatten
 from catprob.urns.plate import Mode, Plate, Port, as_plate, shows_order
 from catprob.urns.sequences import Accumulate, Arrange, Independent
-from catprob.values.space import Space, beside
 
 _WITH_WEIGHTS = AnyMarkov | Probability | Subdistribution
 """The monads in which the moves hold: they multiply and add weights, in any order."""

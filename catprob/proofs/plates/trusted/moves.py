@@ -14,19 +14,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from catprob.algebra.sizes import SizeLike, same_size
+from catprob.core.spaces.sizes import SizeLike, same_size
+from catprob.core.spaces.space import Space, summands
+from catprob.core.types.unification import colours
 from catprob.errors import DomainError
 from catprob.proofs.markov.nets import Kind, Node
 from catprob.proofs.plates.trusted.frames import is_sam
 from catprob.proofs.plates.trusted.sketches import Link, Runs, Sketch, Wires
-from catprob.syntax.unification import balls, colours
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import POINTS, URNS
 from catprob.urns.draws import Add, DrawOne, Frequencies, Hypergeometric
 from catprob.urns.plate import Mode, Port
 from catprob.urns.sequences import Accumulate, Arrange, Independent
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space, summands
 
 Nodes: TypeAlias = Sequence[Node] | None
 

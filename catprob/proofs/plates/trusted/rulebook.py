@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import attrs
 
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.space import Space
 from catprob.proofs.markov.nets import Kind, Net, Node, normal
 from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled, replay
 from catprob.proofs.plates.trusted import moves
 from catprob.proofs.plates.trusted.frames import Frames
 from catprob.proofs.plates.trusted.sketches import Sketch
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
 from catprob.urns.draws import Multinomial
-from catprob.values.dist import Simplex
-from catprob.values.multiset import Multisets
-from catprob.values.objects import AbstractObject
-from catprob.values.space import Space
 
 
 class Move(NamedTuple):

@@ -11,15 +11,15 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from catprob.algebra.sizes import SizeLike, same_size
+from catprob.core.spaces.sizes import SizeLike, same_size
+from catprob.core.spaces.space import Space
+from catprob.core.types.unification import colours
 from catprob.proofs.markov.nets import Kind, Net, Node, normal, output_types
 from catprob.proofs.plates.trusted.frames import Frame, Frames
-from catprob.syntax.unification import balls, colours
+from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.draws import Add
 from catprob.urns.plate import Mode, Port
 from catprob.urns.sequences import Accumulate
-from catprob.values.multiset import Multisets
-from catprob.values.space import Space
 
 Wires = tuple[int, ...]
 

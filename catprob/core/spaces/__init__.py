@@ -1,0 +1,1 @@
+"""Spaces, which are the objects of the category: the types of the wires of a diagram."""

@@ -1,0 +1,231 @@
+"""Type inference, and the constructors of well-typed terms.
+
+Knowledge only grows, and a subterm that learns nothing is not entered. So building a chain box by
+box takes linear time, whichever end it grows from.
+
+A context never changes what a box means. It may fill the holes of the box's type, and it may feed
+the box a part of its domain. It cannot make the codomain smaller than what the box can give, and it
+cannot replace colours that are known. `type_checker` confirms the result before any verdict.
+"""
+
+from __future__ import annotations
+
+import heapq
+import operator
+from collections.abc import Generator, Iterable, Sequence
+from typing import Any, TypeVar
+
+from catprob.core.box import Box
+from catprob.core.messages import shorten
+from catprob.core.spaces.holes import RUN, Hole
+from catprob.core.spaces.space import Space, beside
+from catprob.core.spelling import text
+from catprob.core.terms import Graph, Label, Leaf, Origin, Step, Term, bottom_up
+from catprob.core.types.unification import (
+    completed,
+    informed,
+    is_run,
+    meet,
+    narrow,
+    with_own_colours,
+)
+from catprob.errors import SpaceError
+
+T = TypeVar("T")
+
+
+def trampoline(root: Generator[Any, Any, T]) -> T:
+    """Run a generator that yields generators in place of recursive calls."""
+    stack: list[Generator[Any, Any, Any]] = [root]
+    result = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as done:
+            stack.pop()
+            result = done.value
+    return result  # type: ignore[return-value]
+
+
+def leaf(box: Box) -> Leaf:
+    return _inferred(box, box.dom, box.cod)
+
+
+def _inferred(box: Box, dom: Space, wanted: Space) -> Leaf:
+    takes, gives = box.infer(dom, wanted)
+    dom = with_own_colours(dom, meet(dom, takes))
+    return Leaf(box, dom, completed(informed(gives, box.cod), wanted))
+
+
+def _fed(term: Leaf, dom: Space) -> Space:
+    """The domain of a box that is fed `dom`.
+
+    A box would be a different one on a part of its domain if the part became its colours, as for
+    `dirac`, or went on to its inner terms. Such a box keeps its domain, and the wire is the part.
+    """
+    met = meet(term.dom, dom)
+    if met is term.dom:
+        return met
+    if term.box.inner_terms() or any(isinstance(wire, Hole) for wire in term.box.dom.wires):
+        return informed(term.dom, met)
+    return with_own_colours(term.dom, met)
+
+
+def _refine_leaf(term: Leaf, dom: Space, cod: Space, finish: bool) -> Leaf:
+    dom, cod = _fed(term, dom), informed(term.cod, cod.unrestricted())
+    if finish and not cod.known:
+        cod = meet(cod, term.box.fallback() or RUN)
+    if finish and not dom.known:
+        dom = meet(dom, term.box.fallback_dom() or RUN)
+    return term if dom is term.dom and cod is term.cod else _inferred(term.box, dom, cod)
+
+
+def generic_error(term: Term) -> SpaceError:
+    """The error for a term that is needed fully typed."""
+    part = next((t for t in bottom_up(term) if isinstance(t, Leaf) and not t.known), term)
+    culprit = term if not (term.dom.known and term.cod.known) else part
+    return SpaceError(
+        f"{shorten(text(culprit))} is still generic, of type {culprit.dom!r} -> {culprit.cod!r}: "
+        "fix its domain with .on(space), or compose it with a typed channel"
+    )
+
+
+def learn(buses: list[Space], which: Sequence[int], whole: Space) -> list[int]:
+    """Narrow some buses to a space, and list those that changed."""
+    before = [buses[bus] for bus in which]
+    changed = []
+    if len(which) == 2 and which[0] == which[1] and before[0] is RUN:
+        wires = whole.wires  # the two copies of a run share the wires evenly
+        if not any(map(is_run, wires)):
+            before[0] = beside(wires[: len(wires) // 2])
+            before[1] = buses[which[0]] = before[0]
+            changed.append(which[0])
+    for bus, old, new in zip(which, before, narrow(before, whole), strict=True):
+        if new is not old:
+            new = new if buses[bus] is old else meet(buses[bus], new)
+            new = with_own_colours(buses[bus], new)
+            if new is not buses[bus]:
+                buses[bus] = new
+                changed.append(bus)
+    return changed
+
+
+def _refine(
+    term: Term, dom: Space, cod: Space, finish: bool, unsettled: Iterable[int] = ()
+) -> Generator[Any, Term, Term]:
+    if isinstance(term, Leaf):
+        return _refine_leaf(term, dom, cod, finish)
+    buses, pending = list(term.buses), sorted(unsettled)
+    changed = learn(buses, term.ins, dom) + learn(buses, term.outs, cod)
+    if not (changed or pending or (finish and term.soft)):
+        return term
+    steps, queued = list(term.steps), set(pending)
+    touching: dict[int, list[int]] = {}
+    for i, step in enumerate(steps):
+        for bus in step.ins + step.outs:
+            touching.setdefault(bus, []).append(i)
+    soft = iter(range(len(steps)) if finish else ())
+    current = None
+    last: tuple[Any, ...] = (None,)
+    inner: Term = term
+    while True:
+        for i in (i for bus in changed for i in touching.get(bus, ())):
+            if i not in queued and i != current:
+                queued.add(i)
+                heapq.heappush(pending, i)
+        # Runs may have left the ends unaligned before; fallbacks come only when all else is used.
+        if not pending and (changed := learn(buses, term.ins, dom) + learn(buses, term.outs, cod)):
+            current = None
+            continue
+        last_resort = not pending
+        current = (
+            heapq.heappop(pending)
+            if pending
+            else next((i for i in soft if steps[i].term.soft), None)
+        )
+        if current is None:
+            return Graph(term.label, buses, term.ins, term.outs, steps)
+        queued.discard(current)
+        step = steps[current]
+        ends = [beside([buses[bus] for bus in side]) for side in (step.ins, step.outs)]
+        asked = step.term, ends[0], ends[1], last_resort
+        if not all(map(operator.is_, asked, last)):  # a power asks the same many times
+            last, inner = asked, (yield _refine(*asked))
+        steps[current] = step._replace(term=inner)
+        changed = learn(buses, step.ins, inner.dom) + learn(buses, step.outs, inner.cod)
+        if len(set(step.ins)) < len(step.ins):
+            current = None  # a bus that it reads twice may tell it more
+
+
+def refine(term: Term, dom: Space = RUN, cod: Space = RUN, finish: bool = False) -> Term:
+    """The term, knowing this much of its type. `finish` lets points fall back on their own.
+
+    If the term cannot narrow its own domain to `dom`, it gets an input wire of that type.
+    """
+    term = trampoline(_refine(term, dom, cod, finish))
+    part = meet(term.dom, dom)
+    if part is term.dom:
+        return term
+    return Graph(Label("par"), [part, term.cod], [0], [1], [Step(term, (0,), (1,))])
+
+
+def finished(term: Term) -> Term:
+    """The term in which constants that got no type from their neighbours have their own."""
+    return refine(term, finish=True) if term.soft else term
+
+
+def settled(graph: Graph, steps: Iterable[int]) -> Term:
+    """The graph once the listed steps agree with their buses."""
+    return trampoline(_refine(graph, RUN, RUN, False, steps))
+
+
+def sequence(first: Term, second: Term) -> Term:
+    steps = [Step(first, (0,), (1,)), Step(second, (1,), (2,))]
+    graph = Graph(Label("seq"), [first.dom, first.cod, second.cod], [0], [2], steps)
+    agreed = first.cod is second.dom or (first.cod.known and first.cod == second.dom)
+    return graph if agreed else settled(graph, [1])
+
+
+def parallel(terms: Sequence[Term]) -> Term:
+    n = len(terms)
+    buses = [term.dom for term in terms] + [term.cod for term in terms]
+    steps = [Step(term, (i,), (n + i,)) for i, term in enumerate(terms)]
+    return Graph(Label("par"), buses, range(n), range(n, 2 * n), steps)
+
+
+def paired(terms: Sequence[Term]) -> Term:
+    steps = [Step(term, (0,), (i + 1,)) for i, term in enumerate(terms)]
+    buses = [terms[0].dom, *(term.cod for term in terms)]
+    graph = Graph(Label("pair"), buses, [0], range(1, len(buses)), steps)
+    return settled(graph, range(1, len(steps)))
+
+
+def named(term: Term, name: str, latex: str | None = None) -> Graph:
+    return _wrapped(term, Label("named", name, latex))
+
+
+def member(term: Term, origin: Origin) -> Graph:
+    return _wrapped(term, Label("member", origin=origin))
+
+
+def _wrapped(term: Term, label: Label) -> Graph:
+    return Graph(label, [term.dom, term.cod], [0], [1], [Step(term, (0,), (1,))])
+
+
+_STRUCTURE = {
+    "idn": ([0], [0]),
+    "copy": ([0], [0, 0]),
+    "discard": ([0], []),
+    "swap": ([0, 1], [1, 0]),
+}
+
+
+def structural(name: str, *spaces: Space) -> Term:
+    """`idn`, `copy`, `discard` or `swap`: a graph without steps."""
+    return Graph(Label(name, name), spaces, *_STRUCTURE[name])
+
+
+def projection(space: Space, wires: Sequence[int]) -> Term:
+    label = Label("diagram", f"marginal({', '.join(map(str, wires))})")
+    return Graph(label, space.wires, range(len(space.wires)), wires)

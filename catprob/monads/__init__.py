@@ -1,1 +1,0 @@
-"""`Monad`, the four probability monads, and two more."""

@@ -1,1 +1,0 @@
-"""Predicates, updates, disintegration, statistics and sampling."""

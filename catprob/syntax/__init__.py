@@ -1,1 +1,0 @@
-"""What was written: boxes, terms and their types. Nothing here evaluates."""

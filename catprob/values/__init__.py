@@ -1,1 +1,0 @@
-"""Spaces, multisets, and states with finitely many outcomes."""
