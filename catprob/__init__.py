@@ -21,8 +21,8 @@ else:
         if name == "__all__" or not name.startswith("_"):
             import importlib
 
-            if name == "laws":
-                return importlib.import_module("catprob.laws")
+            if name in ("axioms", "laws"):
+                return importlib.import_module(f"catprob.{name}")
             api = importlib.import_module("catprob._api")
             globals().update({n: getattr(api, n) for n in api.__all__}, __all__=api.__all__)
         if name in globals():

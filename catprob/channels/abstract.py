@@ -16,43 +16,73 @@ from catprob.core.types.inference import refine
 from catprob.core.types.patterns import Match
 from catprob.core.wiring import Wiring
 from catprob.errors import SpaceError, SymbolicError
+from catprob.probability.subdistribution import Subdistribution
 
 
 def _no_numbers(name: str) -> NoReturn:
     raise SymbolicError(f"{name} is abstract, so it cannot be run: give it a value with subs")
 
 
-class AnyMarkov(Semantics):
-    """The category of an abstract box: any Markov category. It gives way to every monad."""
+class AbstractCategory(Semantics):
+    """The category of an abstract box, in which nothing can be run."""
 
-    commutative = affine = True
-
-    def common_with(self, other: Effect) -> Effect:
-        return other
+    commutative = True
 
     def run_wiring(self, wiring: Wiring, args: Args) -> Any:
         _no_numbers("this diagram")
 
-    def require_conditionals(self, what: str) -> None:
+    def condition(self, value: Any, wires: int, observed: Args) -> Any:
         """A conditional that is written down is taken to exist."""
+        _no_numbers("this conditional")
+
+
+class AnyMarkov(AbstractCategory):
+    """Any Markov category. It gives way to every monad."""
+
+    affine = True
+
+    def common_with(self, other: Effect) -> Effect:
+        return other
 
     def __repr__(self) -> str:
         return "any Markov category"
 
 
-class AbstractBox(Box):
-    """Two abstract boxes are the same if their names, types and determinism are."""
+class AnyCopyDiscard(AbstractCategory):
+    """Any copy-discard category, in which a box may fail. Beside `D` it is `Subdistribution`."""
 
-    def __init__(self, name: str, dom: Space, cod: Space, deterministic: bool) -> None:
+    def common_with(self, other: Effect) -> Effect | None:
+        if isinstance(other, AbstractCategory):
+            return self
+        return Subdistribution().common_with(other) if other.affine else other
+
+    def __repr__(self) -> str:
+        return "any copy-discard category"
+
+
+class AbstractBox(Box):
+    """Two abstract boxes are the same if their names, types, determinism and totality are."""
+
+    partial_function = False
+    """Whether it commutes with copying, although it may fail."""
+
+    def __init__(
+        self, name: str, dom: Space, cod: Space, deterministic: bool, total: bool = True
+    ) -> None:
         if not isinstance(name, str) or not name:
             raise SpaceError(f"{brief(name)} cannot name an abstract channel: give a string")
         if name in dom.variables | cod.variables:
             raise SpaceError(f"{name} names both a channel and a part of its type: rename one")
-        self.name, self.dom, self.cod = name, dom, cod
-        self.monad, self.variables = None if deterministic else AnyMarkov(), frozenset([name])
+        self.name, self.dom, self.cod, self.variables = name, dom, cod, frozenset([name])
+        self.total, self.partial_function = total, deterministic and not total
+        self.monad = AnyCopyDiscard() if not total else None if deterministic else AnyMarkov()
+
+    @property
+    def deterministic(self) -> bool:
+        return self.monad is None or self.partial_function
 
     def identity(self) -> Hashable:
-        return AbstractBox, self.name, self.dom, self.cod, self.monad is None
+        return AbstractBox, self.name, self.dom, self.cod, self.deterministic, self.total
 
     def run(self, args: Args, cod: Space) -> Any:
         _no_numbers(self.name)
@@ -60,7 +90,7 @@ class AbstractBox(Box):
     def substituted(self, instance: Instance) -> Box | Term:
         dom, cod = instance.space(self.dom), instance.space(self.cod)
         if (term := instance.boxes.get(self.name)) is None:
-            box = AbstractBox(self.name, dom, cod, self.monad is None)
+            box = AbstractBox(self.name, dom, cod, self.deterministic, self.total)
             box.latex = self.latex
             return box
         try:

@@ -150,9 +150,17 @@ class Channel(Morphism, Tabulated, Drawn):
 
     @staticmethod
     def abstract(
-        name: str, dom: Space, cod: Space, deterministic: bool = False, *, latex: str | None = None
+        name: str,
+        dom: Space,
+        cod: Space,
+        deterministic: bool = False,
+        *,
+        total: bool = True,
+        latex: str | None = None,
     ) -> Channel:
         """A box that stands for any channel of its type, for `prove` to reason about.
+
+        With `total=False` it may fail, and so it is not dropped when its outputs are unused.
 
         >>> X, Y = objects("X Y")
         >>> f = Channel.abstract("f", X, Y)
@@ -160,7 +168,7 @@ class Channel(Morphism, Tabulated, Drawn):
         <Channel copy @ bn[1]: Interval -> Fin(2) * Fin(2) in D>
         """
         dom, cod = as_space(dom, "the domain"), as_space(cod, "the codomain")
-        return of_box(AbstractBox(name, dom, cod, bool(deterministic)), latex)
+        return of_box(AbstractBox(name, dom, cod, bool(deterministic), bool(total)), latex)
 
     @staticmethod
     def symbolic(name: str, dom: Space, cod: Space, *, latex: str | None = None) -> Channel:

@@ -1,4 +1,4 @@
-"""The core's structure as public channels: `idn`, `copy`, `discard`, `swap`, `pair`, `point`, `diagram`."""
+"""The core's structure as public channels, with `pair`, `point` and `@diagram`."""
 
 from __future__ import annotations
 

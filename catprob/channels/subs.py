@@ -68,7 +68,12 @@ def instance_for(
                 symbols |= matrix.values_from(term_of(channel))
     instance = Substitution(symbols, implied_types(boxes, channels, types) | types, channels)
     for box in boxes:
-        if box.monad is None and channels[box.name].monad is not None:
+        if box.total and not all(part.total for part in abstract_boxes(channels[box.name])):
+            raise SpaceError(
+                f"{box.name} cannot fail, but {shorten(text(channels[box.name]))} may: declare "
+                f"{box.name} with total=False"
+            )
+        if box.deterministic and channels[box.name].monad is not None:
             term = instance.term(leaf(box))
             from catprob.equations.properties import is_deterministic_term
 

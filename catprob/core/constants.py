@@ -49,5 +49,5 @@ class PointBox(Box):
 
 @singledispatch
 def constant(value: object, over: Space | None = None) -> Box:
-    """The box with no input that gives this value. A kind of value may register a box of its own."""
+    """The box with no input that gives this value. A kind of value may register its own box."""
     return PointBox(value, over)

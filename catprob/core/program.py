@@ -24,7 +24,7 @@ from catprob.errors import SpaceError, SymbolicError
 
 @contextmanager
 def running() -> Iterator[None]:
-    """One call of a channel. A function that it runs is no part of a diagram that is being traced."""
+    """One call of a channel. What it runs is no part of a diagram that is being traced."""
     with tracing(None), one_call():
         yield
 

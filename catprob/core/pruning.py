@@ -1,7 +1,7 @@
 """The changes to a wiring that a monad's flags allow, and that make it cheaper to evaluate.
 
 In an affine monad, discarding is natural, so a box whose outputs nobody reads may go. In a
-commutative monad, the tensor is a bifunctor, so boxes that are not wired together may change places.
+commutative monad, the tensor is a bifunctor, so unconnected boxes may change places.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The structure that every Kleisli category on sets has: wires can be copied, discarded and swapped.
+"""What every Kleisli category on sets has: wires can be copied, discarded and swapped.
 
 None of these is a box. Each is a graph without steps, whose outputs are some of its inputs. So the
 laws of a commutative comonoid hold by construction, and no evaluator has to know of them.

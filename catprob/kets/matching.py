@@ -59,7 +59,7 @@ def _key(label: Any, style: Callable[[Any], Hashable]) -> Hashable:
     if isinstance(label, tuple | frozenset):
         parts = [_key(part, style) for part in label]
         return tuple(parts) if isinstance(label, tuple) else frozenset(parts)
-    if isinstance(label, Kets) or isinstance(label, FormalSum):
+    if isinstance(label, Kets | FormalSum):
         sums: dict[Hashable, Any] = {}
         for part, weight in label.terms if isinstance(label, Kets) else raw_items(label):
             key = _key(part, style)

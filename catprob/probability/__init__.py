@@ -1,1 +1,1 @@
-"""The monads `D`, `S`, `G`, `SG` and `Subdistribution` as instances of the core, and their evaluator."""
+"""`D`, `S`, `G`, `SG` and `Subdistribution` as instances of the core, with their evaluator."""

@@ -143,7 +143,9 @@ class Multisets(Space):
     def union(self, other: Space) -> Space | None:
         if not isinstance(other, Multisets):
             return None
-        bases = [b for b in (self.base, other.base) if not b.finite or b.size] or [self.base]
+        bases = [b for b in (self.base, other.base) if not b.finite or b.variables or b.size] or [
+            self.base
+        ]
         base = union(bases)
         return base and Multisets(base, self.balls if same_size(self.balls, other.balls) else None)
 

@@ -178,6 +178,6 @@ def _confirm(
 
 @contextmanager
 def evaluating() -> Iterator[None]:
-    """One call of the evaluator. If a watched function made the call, the evaluator is not watched."""
+    """One call of the evaluator. It is not watched, even if the function that made it is."""
     with running(), watching(None):
         yield

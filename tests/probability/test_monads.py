@@ -149,7 +149,7 @@ def test_the_laws_of_measure_monads_are_tried_on_measures():
         laws.monad_laws(D, over=D(B))
 
 
-def by_bind(channel, monad, *args):
+def plainly(channel, monad, *args):
     program, args = channel.program_at(args)
     return by_bind(program.whole, monad, args)
 
@@ -158,7 +158,7 @@ def by_bind(channel, monad, *args):
 @pytest.mark.parametrize("monad", [D, S, G, SG], ids=str)
 def test_the_evaluator_agrees_with_plain_bind_on_tables(monad, seed):
     channel = Network(random.Random(seed), boxes=5, signed=monad.signed).channel
-    assert all(channel(x) == by_bind(channel, monad, x) for x in B)
+    assert all(channel(x) == plainly(channel, monad, x) for x in B)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -182,4 +182,4 @@ def test_the_evaluator_agrees_with_plain_bind_on_measures(monad, seed):
     outputs = rng.choices(range(1, 5), k=rng.choice([1, 2]))
     model = wired(steps, outputs)
 
-    assert model(urn(1, 1)) == by_bind(model, monad, urn(1, 1))
+    assert model(urn(1, 1)) == plainly(model, monad, urn(1, 1))

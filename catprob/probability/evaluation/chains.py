@@ -97,7 +97,7 @@ def _as_a_whole(state: Table, leaf: Leaf) -> Table | None:
     """One state pushed through a box with no table made for each row, if the box allows that."""
     if leaf.box.monad is not None:
         box = leaf.typed_box
-    return box.push_table(state, leaf.cod) if isinstance(box, PushesTables) else None
+        return box.push_table(state, leaf.cod) if isinstance(box, PushesTables) else None
     if leaf.dom.continuous or leaf.cod.continuous:
         return None
     inputs = list(map(leaf.dom.unpack, itertools.compress(state.keys, state.nums)))

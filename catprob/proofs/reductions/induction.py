@@ -20,7 +20,7 @@ from catprob.channels.abstract import abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.iteration import Iterated, iterate
-from catprob.core.box import Instance
+from catprob.channels.substitution import Substitution
 from catprob.core.spaces.sizes import Size, SizeCondition, SizeLike, same_size, size_names, sizes
 from catprob.core.spelling import text
 from catprob.core.terms import Term, all_leaves
@@ -69,7 +69,7 @@ def _at(claim: Claim, values: Mapping[str, SizeLike]) -> Claim:
     if any(c is False for c in conditions):
         raise StuckError("No sizes meet the conditions.")
     kept = tuple(dict.fromkeys(c for c in conditions if not counting.implies((), c)))
-    terms = map(Instance(types=values).term, claim.terms)
+    terms = map(Substitution(types=values).term, claim.terms)
     return _with_sides(attrs.evolve(claim, conditions=kept), terms)
 
 
