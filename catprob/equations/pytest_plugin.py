@@ -6,9 +6,8 @@ pytest loads this in every project, so it imports the rest of catprob only once 
 from __future__ import annotations
 
 import sys
-import traceback
+from collections import deque
 from collections.abc import Generator
-from types import FrameType
 
 import pytest
 
@@ -34,20 +33,18 @@ def pytest_assertrepr_compare(op: str, left: object, right: object) -> list[str]
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call() -> Generator[None, None, None]:
-    """pytest has no hook for a bare `assert`, so note where each false verdict was tested."""
-    last: list[tuple[object, list[tuple[FrameType, int]]]] = []
+    """pytest has no hook for a bare `assert`, and its message cuts a long verdict short.
 
-    def listen(verdict: object) -> None:
-        last[:] = [(verdict, list(traceback.walk_stack(sys._getframe(1)))[:4])]
-
-    refutation_listeners.append(listen)
+    So the last false verdict is added in full, if that message shows its start or an equation.
+    """
+    last: deque[object] = deque(maxlen=1)
+    refutation_listeners.append(last.append)
     try:
         return (yield)
     except AssertionError as error:
-        *_, place = traceback.walk_tb(error.__traceback__)
-        for verdict, callers in last:
-            if place in callers:
-                error.add_note(str(verdict))
+        for verdict in map(str, last):
+            if verdict.partition("\n")[0][:60] in str(error) or "<Equation " in str(error):
+                error.add_note(verdict)
         raise
     finally:
-        refutation_listeners.remove(listen)
+        refutation_listeners.remove(last.append)
