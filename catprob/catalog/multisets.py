@@ -1,8 +1,8 @@
 """Laws and non-laws of multiset channels, daggers and updates.
 
 The channels `acc`, `arr`, `pml` and `mzip` follow B. Jacobs, "From Multisets over Distributions to
-Distributions over Multisets", arXiv:2105.06908. Where a law is about all states or channels, their
-weights are symbols.
+Distributions over Multisets", arXiv:2105.06908. A law about all states or channels is
+proved for abstract ones, and checked on weights that are symbols.
 """
 
 from __future__ import annotations
@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
+from catprob.catalog.distributive import DEFINITION, from_colours
+from catprob.catalog.general_law import GeneralLaw
 from catprob.catalog.statement import (
     DRAWS,
     FULL_URNS,
@@ -32,7 +34,8 @@ from catprob.channels.channel import Channel
 from catprob.channels.structure import copy, discard, idn, pair, swap
 from catprob.channels.update_rules import jeffrey, pearl
 from catprob.core.spaces.fin import Fin
-from catprob.core.spaces.space import Space
+from catprob.core.spaces.objects import objects
+from catprob.core.spaces.space import I, Space
 from catprob.equations.checking import Equation
 from catprob.probability.monads import D
 from catprob.states.dist import Dist, SignedDist
@@ -44,18 +47,16 @@ from catprob.urns.functors import M
 from catprob.urns.sequences import acc, arr, iid, mzip, pml
 
 B = Fin(2)
+Y, Z = objects("Y Z")
 MERGE = Channel.deterministic(lambda x: x // 2, Fin(3), B, "merge")
 BAGS = Domain("M[L](D(X))", lambda X, L: M[L](D(X)))
 URN_PAIRS = Domain("M[L](X) * M[L](2)", lambda X, L: M[L](X) * M[L](B))
+ANY_URN_PAIRS = Domain("M[L](X) * M[L](Y)", lambda X, L: M[L](X) * M[L](Y))
+WITH_BASE = "dual_dirichlet with a base has no declared weight"
 
 
 def _state(letter: str, X: Space) -> Dist:
     return Dist(generic_weights(letter, X))
-
-
-def _channel(letter: str, dom: Space, cod: Space) -> Channel:
-    rows = [list(generic_weights(f"{letter}{x}_", cod).values()) for x in dom]
-    return Channel.from_matrix(rows, dom, cod, name=letter)
 
 
 def _zipped(X: Space, K: int) -> Channel:
@@ -70,18 +71,32 @@ def _zipped(X: Space, K: int) -> Channel:
     return acc[K] @ zip_ @ (arr[K] * arr[K])
 
 
+def _lifted_draws(f: Channel, K: int) -> Equation:
+    return Equation(M.lift(f) @ mn[K], mn[K] @ D.lift(f))
+
+
+def _model(X: Space) -> tuple[Channel, Channel]:
+    """Any prior p on the colours, and any channel c from them."""
+    return Channel.abstract("p", I, X), Channel.abstract("c", X, Y)
+
+
 def _bayes(X: Space) -> Equation:
-    prior, c = Channel.from_state(_state("p", X)), _channel("c", X, B)
-    return Equation(pair(idn, c) @ prior, pair(c.dagger(prior), idn) @ c @ prior)
+    p, c = _model(X)
+    return Equation(pair(idn, c) @ p, pair(c.dagger(p), idn) @ c @ p)
 
 
 def _composite_dagger(X: Space) -> Equation:
-    prior, c, d = _state("p", X), _channel("c", X, B), _channel("d", B, B)
-    return Equation((d @ c).dagger(prior), c.dagger(prior) @ d.dagger(c @ prior))
+    (p, c), d = _model(X), Channel.abstract("d", Y, Z)
+    return Equation((d @ c).dagger(p), c.dagger(p) @ d.dagger(c @ p), almost_surely=d @ c @ p)
+
+
+def _double_dagger(X: Space) -> Equation:
+    p, c = _model(X)
+    return Equation(c.dagger(p).dagger(c @ p), c, almost_surely=p)
 
 
 def _double_daggers(X: Space) -> Iterator[Any]:
-    c = _channel("c", X, B)
+    c = Channel.symbolic("c", X, B)
     for support in range(1, len(X) + 1):
         prior = Dist(generic_weights("p", Fin(support)), over=X)
         yield Equation(c.dagger(prior).dagger(c @ prior), c).check(almost_surely=prior)
@@ -90,7 +105,7 @@ def _double_daggers(X: Space) -> Iterator[Any]:
 def _pearl_twice(X: Space) -> Equation:
     import sympy
 
-    prior, c = _state("p", X), _channel("c", X, B)
+    prior, c = _state("p", X), Channel.symbolic("c", X, B)
     q, r = (Predicate(dict(enumerate(sympy.symbols(f"{letter}:2")))) for letter in "qr")
     return Equation(pearl(pearl(prior, c, q), c, r), pearl(pearl(prior, c, r), c, q))
 
@@ -162,7 +177,7 @@ STATEMENTS = (
         lambda L: Equation(pml, acc[L] @ sam**L @ arr[L]),
         BAGS,
         SOME_HELD,
-        prove=False,
+        no_proof=DEFINITION,
     ),
     Statement(
         "pml.flrn",
@@ -171,7 +186,6 @@ STATEMENTS = (
         lambda: Equation(flrn @ pml, sam @ flrn),
         BAGS,
         SOME_HELD,
-        prove=False,
     ),
     Statement(
         "pml.hg",
@@ -180,7 +194,6 @@ STATEMENTS = (
         lambda K: Equation(hg[K] @ pml, pml @ hg[K]),
         BAGS,
         NO_OVERDRAW,
-        prove=False,
     ),
     Statement(
         "mzip.definition",
@@ -189,33 +202,33 @@ STATEMENTS = (
         lambda X, L: Equation(mzip, _zipped(X, L)),
         URN_PAIRS,
         SOME_HELD,
-        prove=False,
+        no_proof=DEFINITION,
     ),
-    Statement(
+    GeneralLaw(
         "mzip.flrn",
         "multisets",
         "flrn @ mzip = flrn * flrn",
         lambda: Equation(flrn @ mzip, flrn * flrn),
         URN_PAIRS,
         SOME_HELD,
-        prove=False,
+        proved_on=ANY_URN_PAIRS,
     ),
-    Statement(
+    GeneralLaw(
         "mzip.hg",
         "multisets",
         "hg[K] @ mzip = mzip @ (hg[K] * hg[K])",
         lambda K: Equation(hg[K] @ mzip, mzip @ (hg[K] * hg[K])),
         URN_PAIRS,
         NO_OVERDRAW,
-        prove=False,
+        proved_on=ANY_URN_PAIRS,
     ),
-    Statement(
+    GeneralLaw(
         "mzip.swap",
         "multisets",
         "M.lift(swap) @ mzip = mzip @ swap",
         lambda: Equation(M.lift(swap) @ mzip, mzip @ swap),
         URN_PAIRS,
-        prove=False,
+        proved_on=ANY_URN_PAIRS,
     ),
     Statement(
         "mzip.not-copying",
@@ -225,14 +238,14 @@ STATEMENTS = (
         witness(urn(1, 1)),
         holds=False,
     ),
-    Statement(
+    GeneralLaw(
         "natural.mn",
         "naturality",
         "M.lift(f) @ mn[K] = mn[K] @ D.lift(f)",
-        lambda X, K: (Equation(M.lift(f) @ mn[K], mn[K] @ D.lift(f)) for f in recolourings(X)),
+        lambda X, K: _lifted_draws(from_colours(X), K),
         POINTS,
         SOME_DRAWN,
-        prove=False,
+        numbers=lambda X, K: (_lifted_draws(f, K) for f in recolourings(X)),
     ),
     Statement(
         "natural.Dir",
@@ -240,7 +253,7 @@ STATEMENTS = (
         "D.lift(f) @ Dir = Dir @ M.lift(f), for f onto",
         lambda X: (Equation(D.lift(f) @ Dir, Dir @ M.lift(f)) for f in _onto(X)),
         FULL_URNS,
-        prove=False,
+        no_proof="it lists the functions; natural.Dir-onto proves it for all of them",
     ),
     Statement(
         "natural.not-shg",
@@ -258,7 +271,7 @@ STATEMENTS = (
             M.lift(MERGE) @ shg[K], mn[K] @ dual_dirichlet(base={0: 2, 1: 1}) @ M.lift(MERGE)
         ),
         Domain("M[L](3)", lambda L: M[L](Fin(3))),
-        prove=False,
+        no_proof=WITH_BASE,
     ),
     Statement(
         "natural.example",
@@ -278,30 +291,34 @@ STATEMENTS = (
         lambda X, K: Equation(mn[K] @ dual_dirichlet(base={x: f"{2 * x + 1}/2" for x in X}), hg[K]),
         URNS,
         NO_OVERDRAW,
-        prove=False,
+        no_proof=WITH_BASE,
     ),
-    Statement(
+    GeneralLaw(
         "bayes.rule",
         "daggers",
         "pair(idn, c) @ p = pair(c.dagger(p), idn) @ c @ p",
         _bayes,
-        prove=False,
     ),
-    Statement(
+    GeneralLaw(
         "bayes.composite",
         "daggers",
         "(d @ c).dagger(p) = c.dagger(p) @ d.dagger(c @ p)",
         _composite_dagger,
-        prove=False,
     ),
-    Statement(
+    GeneralLaw(
         "bayes.double",
         "daggers",
         "c.dagger(p).dagger(c @ p) = c, p-almost surely",
-        _double_daggers,
-        prove=False,
+        _double_dagger,
+        numbers=_double_daggers,
     ),
-    Statement("updates.pearl", "updates", "Pearl updates commute", _pearl_twice, prove=False),
+    Statement(
+        "updates.pearl",
+        "updates",
+        "Pearl updates commute",
+        _pearl_twice,
+        no_proof="it is about states and predicates, and `prove` takes channels",
+    ),
     Statement(
         "updates.not-jeffrey", "updates", "Jeffrey updates commute", _jeffrey_twice, holds=False
     ),

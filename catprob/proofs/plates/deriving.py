@@ -10,19 +10,23 @@ from catprob import _limits
 from catprob.channels.abstract import abstract_boxes
 from catprob.core.powers import Repeated
 from catprob.core.terms import Term, all_leaves
+from catprob.core.types.unification import colours
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.islands import guesses
 from catprob.proofs.markov.lemmas import cite_lemmas
 from catprob.proofs.markov.matcher import Host, Pattern, recipes
-from catprob.proofs.markov.nets import CLOCK, Net
+from catprob.proofs.markov.nets import CLOCK, Net, Node, normal
 from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
 from catprob.proofs.markov.vacuity import require_consistent, require_possible
 from catprob.proofs.plates.normalising import Normaliser, layers
 from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
+from catprob.states.dist import Simplex
+from catprob.states.multiset_spaces import Multisets
+from catprob.urns.draws import Multinomial
 from catprob.urns.functors import Lifted, Sharp
 from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
 from catprob.urns.sequences import Multizip, ParallelMultinomial
@@ -60,12 +64,26 @@ class _Search:
                 self._restated[rule] = self.book.restated(rule, chains)
         return [rule for rule in self._restated.values() if rule and rule.lhs != rule.rhs]
 
+    def _as_draws(self, net: Net) -> Net:
+        """The net cut off at each plate that only reads a point, with `mn` in that plate's place.
+
+        That draw may be equal to a part of the other side, as `mn[K] @ Dir` is to `pol[K]`.
+        """
+        frames, nodes, urns = self.book.frames, list(net.nodes), []
+        for place, (kind, ins, _) in enumerate(net.nodes):
+            frame = frames.of(kind)
+            if frame and not frame.is_point and [type(x) for x in kind.ins] == [Simplex]:
+                urns.append(len(net.types()) + place)
+                urn = Multisets(colours(*kind.ins), frame.size)
+                draw = frames.box(Multinomial("mn", frame.size), kind.ins, [urn])
+                nodes.append(Node(draw, ins, (urns[-1],)))
+        return normal(Net(net.inputs, tuple(nodes), tuple(urns)))
+
     def compute(self, ends: Sequence[Net]) -> bool:
         """Ask the other provers for equations between the parts that have no plate."""
-        nets = dict.fromkeys(layer for end in ends for layer in layers(end, self.book.frames))
-        asked = itertools.islice(
-            guesses(list(nets)), _limits.current().search // _STEPS_A_CALCULATION
-        )
+        nets = [layer for end in ends for layer in layers(end, self.book.frames)]
+        pairs = guesses(list(dict.fromkeys([*nets, *map(self._as_draws, ends)])))
+        asked = itertools.islice(pairs, _limits.current().search // _STEPS_A_CALCULATION)
         found = [self.premises.compute(*s, [f"[{net_text(net)}]" for net in s]) for s in asked]
         return any(found)
 
@@ -133,7 +151,7 @@ def derive(claim: Claim) -> Derivation:
     for ends, rules in _attempts(search):
         steps = search.joined(ends, rules)
         if steps is not None and (nets := search.book.checked(ends[0], steps, ends[1])):
-            certain = all(node.kind.droppable for _, net in forms for node in net.nodes)
+            certain = any(all(node.kind.droppable for node in net.nodes) for net in nets)
             if not (certain or any(box for term in claim.terms for box in abstract_boxes(term))):
                 counting.require_defined(claim)  # an undefined side is not even equal to itself
             require_consistent(claim)

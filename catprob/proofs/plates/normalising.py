@@ -19,6 +19,7 @@ from catprob.proofs.plates.trusted.frames import Frames
 from catprob.proofs.plates.trusted.moves import added_urns, is_add
 from catprob.proofs.plates.trusted.rulebook import Move, Rulebook
 from catprob.urns.plate import Mode
+from catprob.urns.sequences import Accumulate
 
 _MOST_MOVES = 1000
 
@@ -105,6 +106,13 @@ def _neighbours(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
             yield from ([first, reader] for reader in readers)
 
 
+def _after_counting(pieces: Pieces) -> Pieces:
+    """The pieces that do not start with `acc`, which stays in front of the plates that read it."""
+    return lambda net, frames: (
+        nodes for nodes in pieces(net, frames) if not isinstance(nodes[0].kind.leaf.box, Accumulate)
+    )
+
+
 def _single_runs(net: Net, frames: Frames, alone: bool) -> Iterator[Node]:
     """The plates of one run that give just one counted result or, without `alone`, the others."""
     for node in net.nodes:
@@ -164,8 +172,9 @@ MOVES: Sequence[tuple[Move, Pieces]] = (
     (rulebook.SAMPLE, _neighbours),
     (rulebook.CUT, _plates),
     (rulebook.UNROLL, _to_unroll),
+    (rulebook.COUNT_FIRST, _after_counting(_plates)),
     (rulebook.DRAW, _neighbours),
-    (rulebook.FUSE, _neighbours),
+    (rulebook.FUSE, _after_counting(_neighbours)),
     (rulebook.SPLIT, _neighbours),
     (rulebook.DISTRIBUTE, _neighbours),
     (rulebook.NEST, _neighbours),

@@ -229,16 +229,29 @@ def cut(sketch: Sketch, node: Node) -> Nodes:
     ]
 
 
+def count_first(sketch: Sketch, node: Node) -> Nodes:
+    """If a plate reads just one sequence and gives only urns, the order plays no part."""
+    runs = sketch.opened(node)
+    if not (runs and runs.gives_urns and [read.mode for read in runs.reads] == [Mode.SEQUENCE]):
+        return None
+    ((row, sequence, inner),) = runs.reads
+    urn = Port(Mode.URN, row.inside)
+    kind = sketch.frames.box(
+        Accumulate(runs.size), [row.outside(runs.size)], [urn.outside(runs.size)]
+    )
+    count = sketch.node(kind, [sequence])
+    return [count, *sketch.closed(runs._replace(reads=[Link(urn, count.outs[0], inner)]))]
+
+
 def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     """To draw K balls from the urn of a plate, draw K from each input, and make only K runs.
 
     The runs are in a random order, so the first K serve, and `hg[K]` gives the first K balls of
     `arr`. The other runs must be free to go: they cannot fail, and nothing else sees their chance.
-    If the only input is a sequence, its order does not matter, and it is counted first. One ball of
-    poured urns of one size is one ball of one of them.
+    One ball of poured urns of one size is one ball of one of them.
     """
     runs, blocks = sketch.opened(plate), _drawn(reader)
-    if not runs or len(blocks) != 1 or reader.ins != plate.outs or not runs.gives_urns:
+    if not runs or len(blocks) != 1 or reader.ins != plate.outs or not runs.is_symmetric:
         return None
     (block,), (give,) = blocks, runs.gives
     held = balls(sketch.types[give.outer])
@@ -249,16 +262,6 @@ def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     if give.mode is Mode.POURED and block.mode is not None:
         return None
     nodes, reads = [plate], list(runs.reads)
-    if not runs.is_symmetric:
-        if len(reads) > 1 or isinstance(plate.kind.leaf.box, Accumulate):
-            return None
-        ((port, sequence, inner),) = reads
-        urn = Port(Mode.URN, port.inside)
-        count = sketch.frames.box(Accumulate(held), [port.outside(held)], [urn.outside(held)])
-        if give.mode is Mode.POURED:
-            return None
-        nodes.append(sketch.node(count, [sequence]))
-        reads = [Link(urn, nodes[-1].outs[0], inner)]
     taken = [_take(sketch, block, read.outer, read.port.inside) for read in reads]
     if block.mode is Mode.URN:
         reads = [read._replace(outer=n.outs[0]) for read, n in zip(reads, taken, strict=True)]
