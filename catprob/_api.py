@@ -18,6 +18,7 @@ from catprob.equations.properties import (
     is_independent,
     is_nonnegative,
 )
+from catprob.equations.solution import Certificate, Solution
 from catprob.equations.suites import equation_tests
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import (
@@ -89,6 +90,7 @@ __all__ = [  # noqa: RUF022 (by topic)
     "Predicate", "pearl", "jeffrey", "observe",
     # equations
     "check", "prove", "Proof", "Equation", "Verdict", "Counterexample", "equation_tests", "laws",
+    "Solution", "Certificate",
     "is_deterministic", "is_exchangeable", "is_independent", "is_nonnegative",
     # other libraries
     "from_discopy",

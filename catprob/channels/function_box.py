@@ -60,6 +60,8 @@ class CustomBox(Box):
     1/2|0> + 1/2|1>
     """
 
+    _internal = "assignments declared signature types_at untyped"
+
     monad: Semantics | None
     types: Mapping[str, Any] = {}
     """While `apply` runs: the value of each such variable, by name."""

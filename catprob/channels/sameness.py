@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeAlias
 
 from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.probing import watching
@@ -21,6 +21,8 @@ from catprob.core.spaces.sizes import Size, size_key
 from catprob.core.terms import Graph, Leaf, Term, bottom_up
 from catprob.states.measures.measure import Measure
 from catprob.states.state import State
+
+_Numbering: TypeAlias = Callable[..., tuple[int, ...]]
 
 _DEEPEST, _GLANCE = 12, 8
 _INCIDENTAL = {"name", "latex", "dom", "cod", "own"}  # what a box is called, and its types
@@ -60,6 +62,13 @@ class Ingredients:
         def each(*parts: Any) -> tuple[int, ...]:
             return tuple([self._number(part, depth) for part in parts])
 
+        if isinstance(value, Leaf | Graph | Box):
+            return self._describe_diagram(value, each)
+        if isinstance(value, State | Table | Size):
+            return self._describe_numbers(value, each)
+        return self._describe_object(value, each)
+
+    def _describe_diagram(self, value: Term | Box, each: _Numbering) -> Hashable:
         if isinstance(value, Leaf):
             return each(value.box)
         if isinstance(value, Graph):
@@ -67,12 +76,13 @@ class Ingredients:
                 each(part)  # from the leaves up, so that a deep term needs no deep recursion
             steps = tuple((each(step.term), step.ins, step.outs) for step in value.steps)
             return value.ins, value.outs, steps
-        if isinstance(value, Box):
-            if (identity := value.identity()) is not value and not value.inner_terms():
-                return identity
-            fields = value.__getstate__() or {}
-            assert isinstance(fields, dict)
-            return each({name: part for name, part in fields.items() if name not in _INCIDENTAL})
+        if (identity := value.identity()) is not value and not value.inner_terms():
+            return identity
+        fields = value.__getstate__() or {}
+        assert isinstance(fields, dict)
+        return each({name: part for name, part in fields.items() if name not in _INCIDENTAL})
+
+    def _describe_numbers(self, value: State | Table | Size, each: _Numbering) -> Hashable:
         if isinstance(value, State):
             law = isinstance(value, Measure) and value.law
             return repr(law) if law else frozenset(raw_items(value))
@@ -80,8 +90,9 @@ class Ingredients:
             if id(value.keys) not in self.seen:  # the rows of a matrix share their keys
                 self._note(value.keys, (Table, tuple(value.keys)))
             return each(value.keys), tuple(value.nums), value.den
-        if isinstance(value, Size):
-            return size_key(value)
+        return size_key(value)
+
+    def _describe_object(self, value: object, each: _Numbering) -> Hashable:
         if isinstance(value, FunctionType):  # what it reads cannot be known, so it is only itself
             return id(value)
         if isinstance(value, tuple | list):

@@ -7,11 +7,12 @@ diagram expresses them by its wires.
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias
 
 from catprob.core.effects import Effect
+from catprob.core.members import Public
 from catprob.core.spaces.space import Space
 
 if TYPE_CHECKING:
@@ -57,8 +58,17 @@ class Instance(Protocol):
         """The term with the values put in."""
 
 
-class Box(ABC):
-    """`dom` and `cod` may have holes. The methods get the codomain as typed in context."""
+class Box(Public):
+    """A subclass sets `name`, `dom`, `cod` and `monad`, and defines `run`.
+
+    `dom` and `cod` may have holes, which inference fills where the box is used. A box with holes
+    defines `infer` and `typing` too. Its methods get the codomain as typed in that context.
+    """
+
+    _internal = """
+        builtin counts_colours fallback fallback_dom formula identity infer inner_terms keeping
+        notation run substituted text total typed typing unfolded variables with_inner_terms
+    """
 
     name: str
     latex: str | None = None

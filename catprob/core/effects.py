@@ -1,4 +1,8 @@
-"""What types and terms need to know of a monad: how it combines with other monads."""
+"""`Effect`: what terms need to know of a monad, which is how it combines with other monads.
+
+Channels in two monads compose if one monad holds both, as signed distributions hold ordinary ones.
+A deterministic channel has no monad, and composes with any channel.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""A term laid flat: boxes joined by wires, each with one source and any number of readers."""
+"""A term laid flat: boxes joined by wires, each with one source and any number of readers.
+
+This is a string diagram as data. Terms that differ only by brackets, identities, swaps and the laws
+of copying have the same boxes and wires. So evaluators, provers and pictures all read a wiring, and
+none of them has to know how the diagram was written.
+"""
 
 from __future__ import annotations
 
@@ -84,6 +89,64 @@ class Wiring:
         return beside([self.spaces[wire] for wire in self.outputs]).unrestricted()
 
 
+@attrs.define
+class _Flattening:
+    """The wiring so far, while a term is walked from its inputs to its outputs."""
+
+    whole: Callable[[Graph], bool]
+    closed: Callable[[Leaf], bool]
+    nodes: list[Node] = attrs.Factory(list)
+    spaces: list[Space] = attrs.Factory(list)
+
+    def new_wires(self, space: Space) -> tuple[int, ...]:
+        start = len(self.spaces)
+        if space.known:
+            self.spaces.extend(space.wires)
+        else:
+            for wire in space.wires:
+                self.spaces.extend([WIRE] * width(wire) if is_run(wire) else [wire])
+        return tuple(range(start, len(self.spaces)))
+
+    def unfolded(self, term: Term) -> Term:
+        while isinstance(term, Leaf) and not self.closed(term):
+            if (composite := term.box.unfolded(term.dom, term.cod)) is None:
+                break
+            term = composite
+        return term
+
+    def walk(self, graph: Graph, ins: tuple[int, ...]) -> Generator[Any, Any, tuple[int, ...]]:
+        """Add the boxes of a graph that reads these wires, and give its output wires."""
+        carried = _wires_by_bus(graph, graph.ins, ins)
+        for term, in_buses, out_buses in graph.steps:
+            if len(in_buses) == 1:
+                ins = carried[in_buses[0]]
+            else:
+                ins = tuple([wire for bus in in_buses for wire in carried[bus]])
+            term = self.unfolded(term)
+            if isinstance(term, Leaf) or self.whole(term):
+                outs = self.new_wires(term.cod)
+                self.nodes.append(Node(term, ins, outs))
+            else:
+                outs = yield self.walk(term, ins)
+            carried.update(_wires_by_bus(graph, out_buses, outs))
+        return tuple([wire for bus in graph.outs for wire in carried[bus]])
+
+
+def _wires_by_bus(
+    graph: Graph, buses: Sequence[int], wires: Sequence[int]
+) -> dict[int, tuple[int, ...]]:
+    if len(buses) == 1:
+        return {buses[0]: tuple(wires)}
+    widths = [width(graph.buses[bus]) for bus in buses]
+    if sum(widths) != len(wires):
+        raise SpaceError(
+            f"it is not clear how {shorten(text(graph))} shares out {len(wires)} wires: "
+            "fix the types of its parts with .on(space)"
+        )
+    rest = iter(wires)
+    return {bus: tuple(itertools.islice(rest, n)) for bus, n in zip(buses, widths, strict=True)}
+
+
 def flatten(
     root: Term,
     whole: Callable[[Graph], bool] = lambda _: False,
@@ -93,47 +156,7 @@ def flatten(
 
     A box that stands for a composite is replaced by it, unless `closed` holds of it.
     """
-    nodes: list[Node] = []
-    spaces: list[Space] = []
-
-    def new_wires(space: Space) -> tuple[int, ...]:
-        start = len(spaces)
-        if space.known:
-            spaces.extend(space.wires)
-        else:
-            spaces.extend(w for x in space.wires for w in ([WIRE] * width(x) if is_run(x) else [x]))
-        return tuple(range(start, len(spaces)))
-
-    def share_out(graph: Graph, buses: Sequence[int], wires: Sequence[int]) -> dict[int, Any]:
-        if len(buses) == 1:
-            return {buses[0]: tuple(wires)}
-        widths = [width(graph.buses[bus]) for bus in buses]
-        if sum(widths) != len(wires):
-            raise SpaceError(
-                f"it is not clear how {shorten(text(graph))} shares out {len(wires)} wires: "
-                "fix the types of its parts with .on(space)"
-            )
-        rest = iter(wires)
-        return {bus: tuple(itertools.islice(rest, n)) for bus, n in zip(buses, widths, strict=True)}
-
-    def walk(graph: Graph, ins: tuple[int, ...]) -> Generator[Any, Any, tuple[int, ...]]:
-        carried = share_out(graph, graph.ins, ins)
-        for term, in_buses, out_buses in graph.steps:
-            if len(in_buses) == 1:
-                ins = carried[in_buses[0]]
-            else:
-                ins = tuple([wire for bus in in_buses for wire in carried[bus]])
-            while isinstance(term, Leaf) and not closed(term):
-                if (composite := term.box.unfolded(term.dom, term.cod)) is None:
-                    break
-                term = composite
-            if isinstance(term, Leaf) or whole(term):
-                outs = new_wires(term.cod)
-                nodes.append(Node(term, ins, outs))
-            else:
-                outs = yield walk(term, ins)
-            carried.update(share_out(graph, out_buses, outs))
-        return tuple([wire for bus in graph.outs for wire in carried[bus]])
-
-    inputs = new_wires(root.dom)
-    return Wiring(nodes, inputs, trampoline(walk(named(root, ""), inputs)), spaces)
+    flat = _Flattening(whole, closed)
+    inputs = flat.new_wires(root.dom)
+    outputs = trampoline(flat.walk(named(root, ""), inputs))
+    return Wiring(flat.nodes, inputs, outputs, flat.spaces)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, final
 
 import attrs
@@ -288,10 +289,15 @@ class Predicate(Public):
                 )
             return [mine.get(x) - theirs.get(x) for x in mine.differences(theirs)]
 
-        def first_gap(outcomes: Iterable[Any]) -> list[Weight]:
-            gaps = (self.raw_value(x, space) - other.raw_value(x, space) for x in outcomes)
-            return next(([gap] for gap in gaps if not is_zero(gap)), [])
+        return self._gaps_by_cases(other, space)
 
+    def _first_gap(self, other: Predicate, space: Space, outcomes: Iterable[Any]) -> list[Weight]:
+        gaps = (self.raw_value(x, space) - other.raw_value(x, space) for x in outcomes)
+        return next(([gap] for gap in gaps if not is_zero(gap)), [])
+
+    def _gaps_by_cases(self, other: Predicate, space: Space) -> list[Weight]:
+        """`_gaps`, by evaluating both at cases that stand for the whole space."""
+        first_gap = partial(self._first_gap, other, space)
         listed = [*self._points(), *other._points()] if space.continuous else []
         if found := first_gap(space.read(x) for x in listed if x in space):
             return found

@@ -149,7 +149,7 @@ def survives(action):
         lambda w: isinstance(w[0], F) and w[0] > F(1, 2),
         lambda w: str(w[0]) == "5/13",
         lambda w: str(w) == str(HALF),
-        lambda w: w.raw_items() == coin(F(3, 11)).raw_items(),
+        lambda w: w.table.items() == coin(F(3, 11)).table.items(),
     ],
 )
 def test_no_branch_gives_a_false_true(test):
