@@ -13,7 +13,7 @@ LAYERS = [
     *("errors", "_context", "_lazy", "_limits", "_moved", "_above", "core", "algebra", "kets"),
     *("reading", "states", "probability", "channels", "urns", "equations", "laws", "strategies"),
     *("render", "proofs", "interop", "axioms", "extend", "_api", "catalog", "partitions"),
-    *("gaussian", "counts", "terminal", "__init__", "__main__"),
+    *("gaussian", "counts", "report", "terminal", "__init__", "__main__"),
 ]
 
 # The modules with methods whose work is done further up. `docs/architecture.md` explains them.
