@@ -28,6 +28,7 @@ from catprob.urns.draws import flrn, hg, mn, pol
 from catprob.urns.functors import M
 
 B = Fin(2)
+EXISTS = "it says whether a channel exists, and `prove` takes equations"
 
 
 def _mixing(X: Space, K: int, L: int, monad: Semantics) -> Solution:
@@ -90,7 +91,7 @@ def _isometry(name: str, text: str, draw: Callable[[int], Channel]) -> Statement
         f"{text} keeps the Wasserstein distance, on an example",
         lambda K: _isometric(draw(K)),
         parameters={"K": [1, 2]},
-        prove=False,
+        no_proof="it is about distances, and not an equation",
     )
 
 
@@ -111,7 +112,7 @@ STATEMENTS = (
         lambda X, K, L: bool(_mixing(X, K, L, S)),
         when=FITS,
         parameters=SMALL,
-        prove=False,
+        no_proof=EXISTS,
     ),
     Statement(
         "mixture.not-ordinary",
@@ -121,14 +122,14 @@ STATEMENTS = (
         when=FITS,
         holds=False,
         parameters=SMALL,
-        prove=False,
+        no_proof=EXISTS,
     ),
     Statement(
         "blackwell.erasure",
         "Blackwell order",
         "flipping with chance 1/5 is a garbling of erasing with chance e just if e <= 2/5",
         _erasing_and_flipping,
-        prove=False,
+        no_proof=EXISTS,
     ),
     Statement(
         "blackwell.not-total",
@@ -136,7 +137,7 @@ STATEMENTS = (
         "of erasing with chance 1/2 and flipping with chance 1/5, one is a garbling of the other",
         _not_total,
         holds=False,
-        prove=False,
+        no_proof=EXISTS,
     ),
     Statement(
         "blackwell.draws",
@@ -145,7 +146,7 @@ STATEMENTS = (
         _fewer_draws,
         when=FITS,
         parameters=SMALL | {"X": [B]},
-        prove=False,
+        no_proof=EXISTS,
     ),
     _isometry("mn", "mn[K]", lambda K: mn[K] @ flrn.sharp()),
     _isometry("hg", "hg[K] on urns of one size", lambda K: hg[K]),

@@ -16,8 +16,8 @@ from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Context, Rewrite, Rule, filled
 from catprob.proofs.plates.trusted import rulebook
 from catprob.proofs.plates.trusted.frames import Frames
-from catprob.proofs.plates.trusted.moves import added_urns, is_add
 from catprob.proofs.plates.trusted.rulebook import Move, Rulebook
+from catprob.proofs.plates.trusted.sum_moves import added_urns, is_add
 from catprob.urns.plate import Mode
 from catprob.urns.sequences import Accumulate
 

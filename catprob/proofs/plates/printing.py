@@ -20,9 +20,11 @@ from catprob.proofs.markov.rewrites import Rewrite
 from catprob.proofs.plates.normalising import layers
 from catprob.proofs.plates.trusted.frames import Frame, Frames
 from catprob.proofs.plates.trusted.rulebook import DEFINE, MIXTURE, Rulebook
+from catprob.render.pictures import to_tikz
 from catprob.urns.plate import Mode, Plate
 
-_LONGEST_LINE = 900
+_LONGEST_LINE, _STEPS_A_PICTURE = 900, 6
+_TEXT_WIDTH = 345  # points, as in LaTeX's article class
 _OUTPUTS = {Mode.URN: "acc({})", Mode.SEQUENCE: "seq({})", Mode.POURED: "sum({})", Mode.POINT: "{}"}
 
 
@@ -122,7 +124,17 @@ class PlateChain(DiagramChain):
         return "\n".join(filter(None, [self.remark, f"  {self.opening}", *map(str, self.lines)]))
 
     def to_latex(self) -> str:
-        return "\n".join(filter(None, [self.remark, super().to_latex()]))
+        """Plates make tall diagrams, so they flow to the right, a few to a picture."""
+        first = DiagramStep(self.start, "", "")
+        channels = [step.channel for step in (first, *self.lines)]
+        notes, pieces = [step.note for step in self.lines], [self.remark] * bool(self.remark)
+        for at in range(0, len(notes), _STEPS_A_PICTURE):
+            end = at + _STEPS_A_PICTURE
+            picture = to_tikz(
+                channels[at : end + 1], over=notes[at:end], width=_TEXT_WIDTH, direction="right"
+            )
+            pieces.append(f"\\par\\medskip\\noindent\n{picture}")
+        return "\n".join(pieces)
 
     def to_html(self) -> str:
         return f"<div>{self.remark}</div>" * bool(self.remark) + super().to_html()

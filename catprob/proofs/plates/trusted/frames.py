@@ -116,6 +116,7 @@ class Frames:
         types = body.types()
         if not (
             (len(plate.ins), len(plate.outs)) == (len(kind.ins), len(kind.outs))
+            and _all_fit(kind.ins, plate.dom.wires)
             and body.is_typed()
             and _all_fit(_inside(plate.ins), body.inputs)
             and _all_fit([types[wire] for wire in body.outputs], _inside(plate.outs))

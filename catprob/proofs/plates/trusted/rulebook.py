@@ -16,9 +16,9 @@ from catprob.core.spaces.space import Space
 from catprob.proofs.markov.nets import Kind, Net, Node, normal
 from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled, replay
-from catprob.proofs.plates.trusted import moves
+from catprob.proofs.plates.trusted import draw_moves, moves, sum_moves
 from catprob.proofs.plates.trusted.frames import Frames
-from catprob.proofs.plates.trusted.sketches import Sketch
+from catprob.proofs.plates.trusted.sketches import Nodes, Sketch
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
 from catprob.urns.draws import Multinomial
@@ -28,7 +28,7 @@ class Move(NamedTuple):
     """`name` stands over the equals sign. `laws` are what the move rests on."""
 
     name: str
-    make: Callable[..., moves.Nodes]
+    make: Callable[..., Nodes]
     laws: tuple[str, ...] = ()
 
 
@@ -40,21 +40,21 @@ _ADDS = "acc[K + L] = add @ (acc[K] * acc[L])"
 _MONOID = "add is associative and commutative"
 _SAMPLED = "a point is the distribution of its samples"
 
-DEFINE = Move("definitions", moves.define, (_PLATES,))
+DEFINE = Move("definitions", draw_moves.define, (_PLATES,))
 PASS_ON = Move("pass an urn or a point on", moves.pass_on, (_UNDONE, _SAMPLED))
 SAMPLE = Move("sample a point", moves.sample, (_SAMPLED,))
 FUSE = Move("fuse plates", moves.fuse, (_SHUFFLED,))
 CUT = Move("cut a plate", moves.cut)
 COUNT_FIRST = Move("count first", moves.count_first, (_SHUFFLED,))
-DRAW = Move("draw first", moves.draw, (_SHUFFLED, _FIRST))
-SPLIT = Move("split a plate", moves.split, (_SHUFFLED, _FIRST, _ADDS))
-DISTRIBUTE = Move("plate of a sum", moves.distribute, (_SHUFFLED, _ADDS))
-NEST = Move("nest plates", moves.nest, (_SHUFFLED, _ADDS))
-POUR = Move("pour", moves.pour, (_ADDS, _MONOID))
+DRAW = Move("draw first", draw_moves.draw, (_SHUFFLED, _FIRST))
+SPLIT = Move("split a plate", draw_moves.split, (_SHUFFLED, _FIRST, _ADDS))
+DISTRIBUTE = Move("plate of a sum", sum_moves.distribute, (_SHUFFLED, _ADDS))
+NEST = Move("nest plates", sum_moves.nest, (_SHUFFLED, _ADDS))
+POUR = Move("pour", sum_moves.pour, (_ADDS, _MONOID))
 UNROLL = Move("one run", moves.unroll)
 ROLL = Move("one run", moves.roll)
-REORDER = Move("reorder a sum", moves.reorder, (_MONOID,))
-MERGE = Move("merge plates", moves.merge, (_ADDS, _MONOID))
+REORDER = Move("reorder a sum", sum_moves.reorder, (_MONOID,))
+MERGE = Move("merge plates", sum_moves.merge, (_ADDS, _MONOID))
 
 MIXTURE = "every urn is a signed mixture of multinomials: mn[L] @ DDir = idn on M[L](X)"
 

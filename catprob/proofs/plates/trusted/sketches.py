@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from catprob.core.spaces.sizes import SizeLike, same_size
 from catprob.core.spaces.space import Space
@@ -21,7 +21,9 @@ from catprob.urns.draws import Add
 from catprob.urns.plate import Mode, Port
 from catprob.urns.sequences import Accumulate
 
-Wires = tuple[int, ...]
+Wires: TypeAlias = tuple[int, ...]
+Nodes: TypeAlias = Sequence[Node] | None
+"""What a move answers: the nodes that replace a piece, or None if it does not apply."""
 
 
 class Link(NamedTuple):
@@ -52,6 +54,15 @@ class Runs(NamedTuple):
     def is_symmetric(self) -> bool:
         """Whether no port shows the order of the runs, so that they can be permuted at will."""
         return self.gives_urns and all(read.mode is Mode.URN for read in self.reads)
+
+    def give_on(self, wire: int) -> Link | None:
+        """The output on this outer wire."""
+        return next((give for give in self.gives if give.outer == wire), None)
+
+    def reads_from(self, maker: Node, own: Node) -> list[Link]:
+        """What the runs of the node `own` read from `maker`. It is [] if any of that is shared."""
+        reads = [read for read in self.reads if read.outer in maker.outs]
+        return reads if len(reads) == sum(wire in maker.outs for wire in own.ins) else []
 
 
 def _grouped(wires: Iterable[int], ports: Iterable[Port]) -> list[Wires]:
@@ -202,4 +213,12 @@ class Sketch:
             nodes.append(self.node(kind, [so_far, urn]))
             (so_far,) = nodes[-1].outs
         self.join([result], [so_far])
+        return nodes
+
+    def totals(self, gives: Sequence[Link], parts: Sequence[Sequence[Link]]) -> list[Node]:
+        """Nodes that make each output the sum of the like outputs of the parts."""
+        nodes = []
+        for give, like in zip(gives, zip(*parts, strict=True), strict=True):
+            base = colours(self.types[give.outer])
+            nodes += self.total([link.outer for link in like], give.outer, base)
         return nodes
