@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 
 from catprob.algebra.formal_sums import raw_items
-from catprob.channels.abstract import AbstractBox, AnyMarkov, abstract_boxes
+from catprob.channels.abstract import AbstractBox, AbstractCategory, abstract_boxes
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.function_box import CustomBox
@@ -27,9 +27,7 @@ from catprob.core.spaces.fingerprints import fingerprint_of
 from catprob.core.spaces.sizes import SizeCondition, same_size
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Graph, Leaf, Term, all_leaves, bottom_up, unwrapped
-from catprob.core.types.inference import finished
 from catprob.core.types.unification import widen
-from catprob.core.types.widening import fitted
 from catprob.core.wiring import flatten
 from catprob.equations.checking import check
 from catprob.errors import CatProbError
@@ -96,6 +94,13 @@ def _boxes_with_code(term: Term) -> list[Box]:
     ]
 
 
+def _is_unsigned(box: Box, abstract: bool) -> bool:
+    """Whether the monad of a box can have conditionals, as one with negative weights cannot."""
+    if isinstance(box.monad, Probability):
+        return not box.monad.signed
+    return box.monad is None or (abstract and isinstance(box.monad, AbstractCategory))
+
+
 def _is_term(value: object) -> bool:
     parts = value if isinstance(value, tuple) and value else (value,)
     return all(isinstance(part, Leaf | Graph | Channel) for part in parts)
@@ -106,8 +111,7 @@ def _inner_terms(leaf: Leaf) -> Sequence[Term]:
     box = leaf.box
     if not (isinstance(box, Wrapper) and leaf.known):
         return box.inner_terms()
-    dom, cod = box.inner_type(leaf.dom.unrestricted(), leaf.cod)
-    return [finished(fitted(term, dom, cod)) for term in box.inner_terms()]
+    return box.inner_at(leaf.dom.unrestricted(), leaf.cod)
 
 
 def _wanted(leaf: Leaf) -> tuple[Space, ...]:
@@ -197,14 +201,18 @@ class Signature:
         inner = [self._inner(part) for part in _inner_terms(leaf)]
         if (key := (self._identity(leaf, inner), ins, outs)) in self.kinds:
             return self.kinds[key]
-        monad, typed = box.monad, all(isinstance(net, Net) for net in inner)
         parts = [node.kind for net in inner if isinstance(net, Net) for node in net.nodes]
         abstract = isinstance(box, AbstractBox) or any(part.abstract for part in parts)
-        unsigned = isinstance(monad, Probability) and not monad.signed
-        unsigned = unsigned or monad is None or (abstract and isinstance(monad, AnyMarkov))
-        total = served and typed and self._is_total(leaf, parts, abstract)
-        positive = unsigned and all(part.positive for part in parts)
-        kind = Kind(leaf, ins, outs, monad is None, total, abstract=abstract, positive=positive)
+        typed = all(isinstance(net, Net) for net in inner)
+        kind = Kind(
+            leaf,
+            ins,
+            outs,
+            deterministic=box.deterministic if isinstance(box, AbstractBox) else box.monad is None,
+            droppable=served and typed and self._is_total(leaf, parts, abstract),
+            abstract=abstract,
+            positive=_is_unsigned(box, abstract) and all(part.positive for part in parts),
+        )
         return self._added(key, kind)
 
     def _tabulated(self, leaf: Leaf, table: Table, outs: tuple[Space, ...]) -> Kind:
@@ -219,13 +227,14 @@ class Signature:
     def _added(self, key: Hashable, kind: Kind) -> Kind:
         """The kind, with what its monad does not allow taken away."""
         box, monad = kind.leaf.box, kind.leaf.box.monad
-        central = kind.deterministic or self.commutative
+        affine = monad is None or monad.affine
+        central = (kind.deterministic and affine) or self.commutative
         clock = () if central and (monad is None or monad.commutative) else (CLOCK,)
         self.kinds[key] = attrs.evolve(
             kind,
             ins=kind.ins + clock,
             outs=kind.outs + clock,
-            droppable=kind.droppable and (monad is None or monad.affine),
+            droppable=kind.droppable and affine,
             ordered=bool(clock),
             keeps_full=isinstance(box, Add) or (isinstance(box, DrawOne) and box.gain > 0),
             number=len(self.kinds),
@@ -272,7 +281,7 @@ class Signature:
         """Whether a box that has no table is known to be defined at every input."""
         box = leaf.box
         if isinstance(box, AbstractBox):
-            return True
+            return box.total
         if not all(part.droppable for part in parts):
             return False
         if isinstance(box, Conditional) and abstract:

@@ -9,15 +9,18 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from catprob.core.spaces.space import Space
-from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, fits
+from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node
 from catprob.proofs.markov.rewrites import Context, keeps_time
 
 _MOST_CHOICES = 16
 _OUTPUT = -1
 """The reader that the outputs of a net count as."""
+
+_Reader: TypeAlias = tuple[int, int]
+"""The place of a node, and which of its inputs is meant."""
 
 
 class Recipe(NamedTuple):
@@ -54,7 +57,8 @@ def recipes(inputs: Sequence[Space], kinds: Sequence[Kind]) -> dict[Space, list[
 
 
 def supplies(found: Mapping[Space, list[Recipe | int]], wanted: Space) -> list[Recipe | int]:
-    return found.get(wanted) or [r for x, ways in found.items() if fits(x, wanted) for r in ways]
+    fitting = (ways for space, ways in found.items() if space.lies_within(wanted))
+    return found.get(wanted) or [recipe for ways in fitting for recipe in ways]
 
 
 class Host:
@@ -62,7 +66,7 @@ class Host:
 
     def __init__(self, net: Net) -> None:
         self.net, self.types, self.makers = net, net.types(), net.makers()
-        self.readers: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        self.readers: dict[int, list[_Reader]] = defaultdict(list)
         self.places: dict[Kind, list[int]] = defaultdict(list)
         for i, node in enumerate(net.nodes):
             self.places[node.kind].append(i)
@@ -70,6 +74,14 @@ class Host:
                 self.readers[wire].append((i, port))
         for port, wire in enumerate(net.outputs):
             self.readers[wire].append((_OUTPUT, port))
+
+    def candidates(self, node: Node, wires: Mapping[int, int]) -> list[int]:
+        """The places at which a node of a rule may lie, if its wires lie on these."""
+        port = next((port for port, wire in enumerate(node.ins) if wire in wires), None)
+        if port is None:
+            return self.places.get(node.kind, [])
+        readers = self.readers.get(wires[node.ins[port]], [])
+        return [i for i, there in readers if there == port and i != _OUTPUT]
 
     def upstream(self, wires: Sequence[int]) -> set[int]:
         """The places of the nodes that these wires depend on."""
@@ -106,49 +118,51 @@ class Pattern:
 
     def contexts(self, host: Host) -> Iterator[Context | None]:
         """Each way to see the net as a context around `old`. None reports an attempt in vain."""
-        for wires, places in self._embeddings(host):
+        for found in self._embeddings(host):
             yield None
             live = [
-                p for p in self.changing if (w := self.old.outputs[p]) in wires or w < self.count
+                place
+                for place in self.changing
+                if (wire := self.old.outputs[place]) in found.wires or wire < self.count
             ]
             if live or self.always_acts:
-                for chosen in self._inputs(host, wires, live):
+                for chosen in self._inputs(host, found.wires, live):
                     yield None
-                    yield from self._around(host, wires, places, chosen, live)
+                    yield from self._around(_Cut(host, found.places, chosen), found.wires, live)
 
-    def _embeddings(self, host: Host) -> Iterator[tuple[dict[int, int], frozenset[int]]]:
+    def _embeddings(self, host: Host) -> Iterator[_Embedding]:
         """Where the wires and nodes of `old` lie. Nodes that could be dropped may be missing."""
-        nodes = self.old.nodes
-        stack: list[tuple[int, dict[int, int], frozenset[int]]] = [(0, {}, frozenset())]
+        stack = [(0, _Embedding({}, frozenset()))]
         while stack:
-            at, wires, places = stack.pop()
-            if at == len(nodes):
-                yield wires, places
+            at, found = stack.pop()
+            if at == len(self.old.nodes):
+                yield found
                 continue
-            kind, ins, outs = nodes[at]
-            if kind.droppable and not kind.ordered:
-                stack.append((at + 1, wires, places))
-            if any(w >= self.count and w not in wires for w in ins):
+            node = self.old.nodes[at]
+            if node.kind.droppable and not node.kind.ordered:
+                stack.append((at + 1, found))
+            if all(wire < self.count or wire in found.wires for wire in node.ins):
+                stack += [(at + 1, grown) for grown in self._extensions(host, found, node)]
+
+    def _extensions(self, host: Host, found: _Embedding, node: Node) -> Iterator[_Embedding]:
+        """The ways to lay one more node of `old` onto a node of the host."""
+        for i in reversed(host.candidates(node, found.wires)):
+            image = host.net.nodes[i]
+            if image.kind is not node.kind or (i in found.places and not node.kind.deterministic):
                 continue
-            port = next((port for port, w in enumerate(ins) if w in wires), None)
-            if port is None:
-                candidates = host.places.get(kind, [])
-            else:
-                readers = host.readers.get(wires[ins[port]], [])
-                candidates = [i for i, there in readers if there == port and i != _OUTPUT]
-            for i in reversed(candidates):
-                node = host.net.nodes[i]
-                if node.kind is not kind or (i in places and not kind.deterministic):
-                    continue
-                if self.all_random and any(
-                    w not in self.shown and len(host.readers.get(image, ())) > self.reads[w]
-                    for w, image in zip(outs, node.outs, strict=True)
-                ):
-                    continue
-                grown = dict(wires)
-                pairs = zip(ins + outs, node.ins + node.outs, strict=True)
-                if all(grown.setdefault(w, image) == image for w, image in pairs):
-                    stack.append((at + 1, grown, places | {i}))
+            if self.all_random and self._hides_a_read_wire(host, node, image):
+                continue
+            wires = dict(found.wires)
+            pairs = zip(node.ins + node.outs, image.ins + image.outs, strict=True)
+            if all(wires.setdefault(wire, there) == there for wire, there in pairs):
+                yield _Embedding(wires, found.places | {i})
+
+    def _hides_a_read_wire(self, host: Host, node: Node, image: Node) -> bool:
+        """Whether a wire that is inner to the rule has more readers in the host than in it."""
+        return any(
+            wire not in self.shown and len(host.readers.get(there, ())) > self.reads[wire]
+            for wire, there in zip(node.outs, image.outs, strict=True)
+        )
 
     def _inputs(
         self, host: Host, wires: dict[int, int], live: list[int]
@@ -158,7 +172,7 @@ class Pattern:
         matter: set[int] | None = None
         for wire, space in enumerate(self.old.inputs):
             if wire in wires:
-                options.append([wires[wire]] if fits(host.types[wires[wire]], space) else [])
+                options.append([wires[wire]] if host.types[wires[wire]].lies_within(space) else [])
                 continue
             if matter is None:
                 matter = self.new.behind([*(self.new.outputs[p] for p in live), *self.effects])
@@ -166,70 +180,104 @@ class Pattern:
             if wire not in matter and self.supply[wire]:
                 options.append(self.supply[wire][:1])
                 continue
-            present = [w for w, x in host.types.items() if x is space or fits(x, space)]
+            present = [w for w, x in host.types.items() if x.lies_within(space)]
             options.append([*present, *(r for r in self.supply[wire] if isinstance(r, Recipe))])
         return itertools.product(*options)
 
-    def _around(
-        self,
-        host: Host,
-        wires: dict[int, int],
-        places: frozenset[int],
-        chosen: Sequence[Recipe | int],
-        live: list[int],
-    ) -> Iterator[Context]:
+    def _around(self, cut: _Cut, wires: Mapping[int, int], live: list[int]) -> Iterator[Context]:
         """The contexts for one embedding, which differ in who reads which output of the hole."""
-        net, fresh = host.net, itertools.count(len(host.types))
-        # A deterministic node stays as well, for those who read it from outside.
-        taken = {i for i in places if not (k := net.nodes[i].kind).deterministic or not k.droppable}
-        early = host.upstream([wire for wire in chosen if isinstance(wire, int)])
-        if not early.isdisjoint(taken):
+        if not cut.is_convex():
             return
-        before = [net.nodes[i] for i in sorted(early)]
-        ins = tuple([_cooked(choice, before, fresh) for choice in chosen])
-        outs = tuple(itertools.islice(fresh, len(self.old.outputs)))
-        offers: dict[int, list[int]] = {}
+        cut.open_hole(len(self.old.outputs))
         for place in live:
             wire = self.old.outputs[place]
-            offers.setdefault(ins[wire] if wire < self.count else wires[wire], []).append(
-                outs[place]
-            )
-        gone, later = set(taken), {}
-        lost = {wire for i in taken for wire in net.nodes[i].outs}
-        for i in sorted(places - taken - early):
-            kind, reads, made = net.nodes[i]
-            if all(w not in lost or w in offers for w in reads):
-                later[i] = Node(
-                    kind, tuple([offers[w][0] if w in lost else w for w in reads]), made
-                )
+            cut.offer(cut.before.outputs[wire] if wire < self.count else wires[wire], place)
+        cut.keep_shared_nodes()
+        if (options := cut.options_of_readers()) is None:
+            return
+        for choice in _choices(list(options.values())):
+            if self.always_acts or not set(cut.outs).isdisjoint(choice):
+                context = cut.context(dict(zip(options, choice, strict=True)))
+                if CLOCK not in cut.before.inputs[-1:] or keeps_time(context, self.old):
+                    yield context
+
+
+class _Embedding(NamedTuple):
+    """The host's wire for each wire of a rule's side, and the places of the host's nodes used."""
+
+    wires: dict[int, int]
+    places: frozenset[int]
+
+
+class _Cut:
+    """A host that is being cut into what comes before a match, a hole, and what comes after it.
+
+    The methods are the stages of that work, in order.
+    """
+
+    def __init__(self, host: Host, matched: frozenset[int], feeds: Sequence[Recipe | int]) -> None:
+        self.host, self.nodes, self.matched, self.feeds = host, host.net.nodes, matched, feeds
+        self.early = host.upstream([wire for wire in feeds if isinstance(wire, int)])
+        # A deterministic node stays as well, for those who read it from outside.
+        kinds = ((i, self.nodes[i].kind) for i in matched)
+        self.removed = {i for i, kind in kinds if not (kind.deterministic and kind.droppable)}
+
+    def is_convex(self) -> bool:
+        """Whether no input of the hole depends on a node that the hole replaces."""
+        return self.early.isdisjoint(self.removed)
+
+    def open_hole(self, outputs: int) -> None:
+        """Make the wires that feed the hole, and new wires for its outputs."""
+        fresh = itertools.count(len(self.host.types))
+        nodes = [self.nodes[i] for i in sorted(self.early)]
+        ins = tuple([_cooked(feed, nodes, fresh) for feed in self.feeds])
+        self.before = Net(self.host.net.inputs, tuple(nodes), ins)
+        self.outs = tuple(itertools.islice(fresh, outputs))
+        self.lost = {wire for i in self.removed for wire in self.nodes[i].outs}
+        self.offers: dict[int, list[int]] = {}
+
+    def offer(self, wire: int, place: int) -> None:
+        """Let the readers of a wire of the host read this output of the hole in its stead."""
+        self.offers.setdefault(wire, []).append(self.outs[place])
+
+    def keep_shared_nodes(self) -> None:
+        """Run the matched deterministic nodes again after the hole, where their inputs survive."""
+        self.rewired: dict[int, Node] = {}
+        for i in sorted(self.matched - self.removed - self.early):
+            kind, ins, outs = self.nodes[i]
+            if all(wire not in self.lost or wire in self.offers for wire in ins):
+                reads = [self.offers[wire][0] if wire in self.lost else wire for wire in ins]
+                self.rewired[i] = Node(kind, tuple(reads), outs)
             else:
-                gone.add(i)
-                lost.update(made)
-        readers, options = [], []
-        for wire in (*offers, *(lost - offers.keys())):
-            for reader in host.readers.get(wire, ()):
-                if reader[0] not in places and reader[0] not in early:
-                    if wire not in offers:
-                        return
-                    readers.append(reader)
-                    options.append(offers[wire] + [wire] * (wire not in lost))
-        head = Net(net.inputs, tuple(before), ins)
-        for i, node in enumerate(net.nodes):
-            if i not in gone and i not in early:
-                later[i] = later.pop(i, node)
-        for choice in _choices(options):
-            if not self.always_acts and all(wire < outs[0] for wire in choice):
-                continue
-            after, outputs = dict(later), list(net.outputs)
-            for (i, port), wire in zip(readers, choice, strict=True):
-                if i == _OUTPUT:
-                    outputs[port] = wire
-                else:
-                    kind, reads, made = after[i]
-                    after[i] = Node(kind, (*reads[:port], wire, *reads[port + 1 :]), made)
-            context = Context(head, outs, tuple(after.values()), tuple(outputs))
-            if CLOCK not in net.inputs[-1:] or keeps_time(context, self.old):
-                yield context
+                self.removed.add(i)
+                self.lost.update(outs)
+
+    def options_of_readers(self) -> dict[_Reader, list[int]] | None:
+        """The wires that each later reader could read. None if one needs a wire that is gone."""
+        options = {}
+        for wire in (*self.offers, *(self.lost - self.offers.keys())):
+            for reader in self.host.readers.get(wire, ()):
+                if reader[0] not in self.matched and reader[0] not in self.early:
+                    if wire not in self.offers:
+                        return None
+                    options[reader] = self.offers[wire] + [wire] * (wire not in self.lost)
+        return options
+
+    def context(self, choices: Mapping[_Reader, int]) -> Context:
+        """The context in which each of those readers reads the wire that was chosen for it."""
+        after = {
+            i: self.rewired.get(i, node)
+            for i, node in enumerate(self.nodes)
+            if i not in self.removed and i not in self.early
+        }
+        outputs = list(self.host.net.outputs)
+        for (i, port), wire in choices.items():
+            if i == _OUTPUT:
+                outputs[port] = wire
+            else:
+                kind, ins, outs = after[i]
+                after[i] = Node(kind, (*ins[:port], wire, *ins[port + 1 :]), outs)
+        return Context(self.before, self.outs, tuple(after.values()), tuple(outputs))
 
 
 def _cooked(choice: Recipe | int, nodes: list[Node], fresh: Iterator[int]) -> int:

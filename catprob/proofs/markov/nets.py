@@ -8,19 +8,14 @@ two laws of a Markov category: unused boxes go, and deterministic boxes commute 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import attrs
 
 from catprob.core.pruning import needed_nodes
-from catprob.core.spaces.fin import Fin
-from catprob.core.spaces.sizes import same_size
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Graph, Label, Leaf, Step, Term
 from catprob.core.types.inference import named
-from catprob.states.dist import Simplex
-from catprob.states.multiset_spaces import Multisets, balls
 
 
 class Clock(Space):
@@ -78,10 +73,7 @@ class Net(NamedTuple):
     def is_typed(self) -> bool:
         """Whether each box gets wires on which it is defined."""
         types = self.types()
-        return all(
-            len(ins) == len(kind.ins) and all(map(fits, [types[w] for w in ins], kind.ins))
-            for kind, ins, _ in self.nodes
-        )
+        return all(all_within([types[w] for w in ins], kind.ins) for kind, ins, _ in self.nodes)
 
     def makers(self) -> dict[int, int]:
         """For each wire but the inputs, the place of the node that makes it."""
@@ -116,24 +108,18 @@ def output_types(kind: Kind, inputs: Sequence[Space]) -> Sequence[Space]:
     return kind.outs
 
 
-@lru_cache(maxsize=4096)
+def all_within(spaces: Sequence[Space], wanted: Sequence[Space]) -> bool:
+    """Whether wires of these spaces can feed wires of the wanted ones."""
+    pairs = zip(spaces, wanted, strict=True)
+    return len(spaces) == len(wanted) and all(mine.lies_within(theirs) for mine, theirs in pairs)
+
+
 def fits(space: Space, wanted: Space) -> bool:
-    """Whether every element of `space` is one of `wanted`."""
-    if space == wanted:
-        return True
-    if isinstance(space, Fin) and not (space.variables or wanted.variables):
-        return not isinstance(wanted, Fin) and all(x in wanted for x in space)
-    if not (isinstance(space, Multisets | Simplex) and isinstance(wanted, type(space))):
-        return False
-    if balls(wanted) is not None and not same_size(balls(space), balls(wanted)):
-        return False
-    if wanted.is_full:
-        return space.is_full and space.base == wanted.base
-    return space.base == wanted.base or fits(space.base, wanted.base)
+    return space.lies_within(wanted)
 
 
-def _merged(net: Net) -> tuple[list[Node], list[int]]:
-    """The nodes and the outputs, with one node for each deterministic box on the same inputs."""
+def _merged(net: Net) -> tuple[list[Node], dict[int, int]]:
+    """One node for each deterministic box on the same inputs, and where the other wires went."""
     same: dict[int, int] = {}
     first: dict[tuple[Kind, tuple[int, ...]], tuple[int, ...]] = {}
     nodes = []
@@ -146,7 +132,7 @@ def _merged(net: Net) -> tuple[list[Node], list[int]]:
                 continue
             first[key] = node.outs
         nodes.append(node)
-    return nodes, [same.get(w, w) for w in net.outputs]
+    return nodes, same
 
 
 def _in_order(nodes: Sequence[Node], loose: list[Node], numbers: dict[int, int]) -> list[Node]:
@@ -176,7 +162,13 @@ def _live(nodes: Sequence[Node], roots: list[Node]) -> Iterable[Node]:
 
 def normal(net: Net) -> Net:
     """The normal form, in linear time. Nets with one normal form are equal."""
-    nodes, outputs = _merged(net)
+    return renumbered(net)[0]
+
+
+def renumbered(net: Net) -> tuple[Net, dict[int, int]]:
+    """The normal form, and the number in it of each wire that was not dropped."""
+    nodes, same = _merged(net)
+    outputs = [same.get(wire, wire) for wire in net.outputs]
     makers = {wire: node for node in nodes for wire in node.outs}
     numbers = {wire: wire for wire in range(len(net.inputs))}
     placed: list[Node] = []
@@ -206,7 +198,8 @@ def normal(net: Net) -> Net:
             if id(node) not in done:
                 reach(node.ins)
                 place(node)
-    return Net(net.inputs, tuple(placed), tuple([numbers[w] for w in outputs]))
+    numbers.update({wire: numbers[kept] for wire, kept in same.items() if kept in numbers})
+    return Net(net.inputs, tuple(placed), tuple([numbers[w] for w in outputs])), numbers
 
 
 def term_for(net: Net, name: str) -> Term:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import attrs
 
 from catprob.core.spaces.sizes import SizeCondition
-from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, fits, normal
+from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, all_within, normal
 
 
 @attrs.frozen(eq=False)
@@ -63,6 +63,11 @@ class Rewrite(NamedTuple):
 
 def filled(context: Context, side: Net) -> Net:
     """The normal form of the context with a side of a rule in its hole."""
+    return normal(plugged(context, side))
+
+
+def plugged(context: Context, side: Net) -> Net:
+    """The nodes before the hole, then those of the side, and then those after the hole."""
     before = context.before
     made = [wire for node in context.nodes for wire in node.outs]
     fresh = itertools.count(1 + max([len(before.inputs), *context.outs, *made]))
@@ -74,7 +79,7 @@ def filled(context: Context, side: Net) -> Net:
     for kind, ins, outs in context.after:
         nodes.append(Node(kind, tuple([joined.get(w, w) for w in ins]), outs))
     outputs = tuple([joined.get(w, w) for w in context.outputs])
-    return normal(Net(before.inputs, tuple(nodes), outputs))
+    return Net(before.inputs, tuple(nodes), outputs)
 
 
 def keeps_time(context: Context, side: Net) -> bool:
@@ -100,8 +105,8 @@ def is_well_formed(context: Context, side: Net) -> bool:
         made.update(outs)
     types = before.types()
     return (
-        (len(before.outputs), len(context.outs)) == (len(side.inputs), len(side.outputs))
-        and all(map(fits, [types[wire] for wire in before.outputs], side.inputs))
+        len(context.outs) == len(side.outputs)
+        and all_within([types[wire] for wire in before.outputs], side.inputs)
         and before.is_typed()
         and keeps_time(context, side)
     )
