@@ -15,7 +15,7 @@ from catprob.channels.structure import copy, discard, idn, pair
 from catprob.core.spaces.objects import objects
 from catprob.core.spaces.space import I
 from catprob.equations.checking import Equation
-from catprob.equations.properties import factorisation, is_independent
+from catprob.equations.properties import is_independent
 from catprob.equations.verdict import Verdict
 from catprob.proofs.proving import prove
 
@@ -43,7 +43,7 @@ def independent(left: list[int], right: list[int], given: list[int]) -> Equation
     """The equation which says that two groups of the outputs of `joint` are independent."""
     first, second, known = ("".join("XYWZ"[i] for i in part) for part in (left, right, given))
     name = f"{first} independent of {second}" + f" given {known}" * bool(given)
-    return Equation(*factorisation(joint, left, right, given).sides, name=name)
+    return Equation.independent(joint, left, right, given, name=name)
 
 
 def pairing() -> Verdict:

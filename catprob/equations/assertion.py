@@ -56,19 +56,23 @@ class Region:
 
 @attrs.frozen(eq=False, slots=False)
 class AbstractChannel:
-    """A name that stands for any channel of a type, or for any deterministic one."""
+    """A name that stands for any channel of a type and a kind. A total one cannot fail."""
 
     name: Quote[Side]
     dom: Quote[Space]
     cod: Quote[Space]
     deterministic: bool = False
+    total: bool = True
 
     __setstate__ = restore_fields
 
 
 @attrs.frozen(slots=False)
 class Category:
-    """Where the channels lie: in the `monad` of this name or, with None, in any Markov category."""
+    """Where the channels lie: in the `monad` of this name or, with None, in any category.
+
+    That is a Markov category if it is `affine`, and else a copy-discard category.
+    """
 
     monad: str | None = None
     commutative: bool = True
@@ -109,6 +113,7 @@ class Assertion:
     """The types of those abstract channels."""
     conditions: tuple[Quote[SizeCondition], ...] = ()
     hypotheses: tuple[Assertion, ...] = ()
+    """An axiom is one that has `variables`, and its own hypotheses are its premises."""
     assumptions: tuple[Expr | str, ...] = ()
     """Expressions that were taken to be nonzero, and sentences on what else was trusted."""
     category: Category | None = None

@@ -11,17 +11,21 @@ from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
-from catprob.core.messages import shorten
+from catprob.core.messages import brief, shorten
 from catprob.core.operands import HasTerm
 from catprob.core.semantics import Semantics
 from catprob.core.spaces.space import Space
+from catprob.core.terms import Term
+from catprob.core.types.arguments import places
 from catprob.core.types.inference import finished
 from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import Assertion, Category, Prior, Region
+from catprob.equations.axiom import Axiom, axiom_of
+from catprob.equations.independence import Independence
 from catprob.equations.judging import Finding
 from catprob.equations.quotes import quote, quote_together, spelled
 from catprob.equations.running import run
-from catprob.equations.sides import On, Side, domains, unify
+from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.solution import Solution
 from catprob.equations.solving import solve
 from catprob.equations.tasks import Task, task_for
@@ -172,6 +176,8 @@ class Equation(Drawn):
     sides: tuple[Side, ...]
     name: str | None
     almost_surely: Side | None = None
+    independence: Independence | None = None
+    """What it says, if `Equation.independent` made it."""
 
     __setstate__ = restore_fields
 
@@ -185,6 +191,7 @@ class Equation(Drawn):
         object.__setattr__(self, "sides", sides)
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "almost_surely", almost_surely)
+        object.__setattr__(self, "independence", None)
 
     @staticmethod
     def deterministic(
@@ -198,6 +205,61 @@ class Equation(Drawn):
         c = as_channel(channel)
         twice = copy.on(finished(c.term).cod.unrestricted()) @ c
         return Equation(twice, pair(c, c), name=name, almost_surely=almost_surely)
+
+    @staticmethod
+    def independent(
+        joint: Side,
+        left: int | Iterable[int] = 0,
+        right: int | Iterable[int] = 1,
+        given: int | Iterable[int] = (),
+        *,
+        name: str | None = None,
+    ) -> Equation:
+        """The equation which says that two groups of outputs are independent, given a third.
+
+        >>> joint = Channel.abstract("joint", I, Fin(2) ** 3)
+        >>> print(Equation.independent(joint, 0, 1, given=2))
+        independence of wires [0] and [1] given [2] in joint
+        """
+        channel = of_term(finished(as_channel(joint).term))
+        require_typed([channel.term])
+        claim = Independence(channel, *(places(channel.cod, w) for w in (left, right, given)))
+        equation = Equation(*claim.sides(), name=name)
+        object.__setattr__(equation, "independence", claim)
+        return equation
+
+    def for_all(self, *boxes: Channel, given: Equation | Iterable[Equation] = ()) -> Axiom:
+        """The axiom that the equation holds for any diagrams in place of these abstract boxes.
+
+        It holds only where the premises in `given` do. Objects that only these boxes mention
+        range too. A deterministic box ranges over deterministic diagrams, and a total one over
+        those that cannot fail.
+
+        >>> X, Y, Z = objects("X Y Z")
+        >>> m, a, b = Channel.abstract("m", Y, Z), *(Channel.abstract(n, X, Y) for n in "ab")
+        >>> print(Equation(a, b).for_all(a, b, given=Equation(m @ a, m @ b)))
+        a = b, for all X, a and b, if m @ a = m @ b
+        """
+        premises = list(given) if isinstance(given, Iterable) else [given]
+        for premise in premises:
+            if not isinstance(premise, Equation):
+                raise SpaceError(
+                    f"{brief(premise)} cannot be a premise of an axiom: give an Equation, as in "
+                    "for_all(a, b, given=Equation(f @ a, f @ b))"
+                )
+        return axiom_of(self, boxes, premises)
+
+    @property
+    def terms(self) -> list[Term]:
+        """For the library's own modules: the terms of the sides, and then that of the prior."""
+        prior = [] if self.almost_surely is None else [self.almost_surely]
+        return [as_channel(part).term for part in (*self.sides, *prior)]
+
+    @property
+    def reading(self) -> tuple[str, Sequence[Side]]:
+        """For the library's own modules: the words of its verdict, and the channels after them."""
+        claim = self.independence
+        return ("", self.sides) if claim is None else (claim.words, [claim.joint])
 
     def _under(self, almost_surely: Side | None) -> Equation:
         if almost_surely is None or almost_surely is self.almost_surely:
@@ -217,7 +279,10 @@ class Equation(Drawn):
         """Check every equals sign, as `check` does. A false verdict names the one that fails."""
         prior = self._under(almost_surely).almost_surely
         verdict = _check_chain(self.sides, on, prior, progress, executor)
-        return verdict.restated(attrs.evolve(verdict.about, name=self.name or ""))
+        about, (words, subjects) = attrs.evolve(verdict.about, name=self.name or ""), self.reading
+        if words:
+            about = attrs.evolve(about, words=words, sides=tuple(quote_together(subjects)))
+        return verdict.restated(about)
 
     def prove(
         self,
@@ -245,11 +310,10 @@ class Equation(Drawn):
 
     def subs(self, /, *values: Any, **named: Any) -> Equation:
         """The equation with values for its names, as `Channel.subs` takes them."""
-        prior = [] if self.almost_surely is None else [self.almost_surely]
-        terms = [as_channel(part).term for part in (*self.sides, *prior)]
+        terms = self.terms
         instance = instance_for(terms, values, named)
         parts = [of_term(instance.term(term)) for term in terms]
-        last = parts.pop() if prior else None
+        last = None if self.almost_surely is None else parts.pop()
         return Equation(*parts, name=self.name, almost_surely=last)
 
     def on(self, space: Space) -> Equation:
@@ -262,7 +326,8 @@ class Equation(Drawn):
         return bool(self.check())
 
     def __str__(self) -> str:
-        chain = " = ".join(spelled(self.sides))
+        words, sides = self.reading
+        chain = f"{words} " * bool(words) + " = ".join(spelled(sides))
         if self.almost_surely is not None:
             chain += f", almost surely for {self.almost_surely}"
         return ascii_text(f"{self.name}: {chain}") if self.name else chain

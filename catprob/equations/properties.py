@@ -19,7 +19,7 @@ from catprob.algebra.symbols import is_negative_number
 from catprob.algebra.table import Table
 from catprob.algebra.variables import Images, blocks_of, substitute_in
 from catprob.channels.channel import Channel, as_channel, of_box, of_term
-from catprob.channels.structure import idn, pair
+from catprob.channels.structure import pair
 from catprob.channels.update_rules import as_state
 from catprob.core.box import Args, Box
 from catprob.core.messages import brief, shorten
@@ -31,6 +31,7 @@ from catprob.core.types.arguments import places
 from catprob.core.types.inference import finished, projection
 from catprob.equations.almost_surely import source_for
 from catprob.equations.checking import Equation, decide, is_symbolic
+from catprob.equations.independence import independence_in
 from catprob.equations.judging import Judge, generic_blocks
 from catprob.equations.quotes import quote_together
 from catprob.equations.sides import On, Side, domains, require_typed, unify
@@ -166,22 +167,6 @@ class _Factorised(Box):
         return table
 
 
-def factorisation(
-    channel: Channel, left: Sequence[int], right: Sequence[int], given: Sequence[int]
-) -> Equation:
-    """The equation which says that `left` and `right` are independent, conditionally on `given`.
-
-    Its right side draws the given outputs, and then each of the two groups anew from those.
-    """
-    dom, known = channel.dom, range(len(given))
-    whole = channel.marginal([*given, *left, *right])
-    if not given:
-        return Equation(whole, pair(channel.marginal(left), channel.marginal(right)))
-    base = pair(channel.marginal(given), idn.on(dom))
-    draws = [channel.marginal([*given, *part]).disintegrate(known) for part in (left, right)]
-    return Equation(whole, pair(idn.on(draws[0].dom).marginal(known), *draws) @ base)
-
-
 def is_independent(
     subject: Side, left: Wires = 0, right: Wires = 1, given: Wires = (), on: On = None
 ) -> Verdict:
@@ -205,17 +190,11 @@ def is_independent(
             return prove_independence(c, first, second, known)
         if c.monad.affine and not isinstance(c.monad, Probability):
             require_conditionals(c.monad, f"this test of {shorten(str(c))}")
-            return factorisation(c, first, second, known).check()
+            return Equation.independent(c, first, second, known).check()
         ordered = _outputs(_weighted(c), known + first + second)
         return Equation(ordered, of_box(_Factorised(ordered, len(known), len(first)))).check()
 
     return _on_each(subject, domains(on), independence_in(groups[1], groups[2], groups[0]), test)
-
-
-def independence_in(left: Sequence[int], right: Sequence[int], given: Sequence[int]) -> str:
-    """The words that stand before the channel in a verdict on independence."""
-    condition = f" given {list(given)}" * bool(given)
-    return f"independence of wires {list(left)} and {list(right)}{condition} in"
 
 
 def _around(witness: Images, blocks: list[Block]) -> Iterator[Images]:

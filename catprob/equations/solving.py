@@ -59,7 +59,7 @@ def _box_of(unknown: object) -> AbstractBox:
             f"solve looks for a matrix, so it cannot find {_typed(box)}: give the unknown finite "
             "spaces with elements, such as Fin(3) or Fin([...]) of some points"
         )
-    if box.monad is None:
+    if box.deterministic:
         raise UndecidableError(
             f"{box.name} is declared deterministic, and that is no linear condition: solve "
             "without deterministic=True, and ask is_deterministic of the channel that is found"

@@ -114,14 +114,29 @@ def _range(about: Assertion, fold: bool = False) -> Phrase:
         phrase += [", for all ", *_listed(kinds)]
     if about.conditions:
         phrase += [" with ", *_listed([[each] for each in about.conditions])]
-    if about.needs_conditionals:
-        phrase.append(", in any Markov category with conditionals")
+    if about.category is not None and about.needs_conditionals:
+        phrase.append(f", in {_any_category(about.category)}")
     return phrase
 
 
 def holding(about: Assertion, fold: bool = False) -> Phrase:
     """The statement with all its range. With `fold`, a long list of domains is cut short."""
     return statement(about) + _range(about, fold)
+
+
+def with_premises(about: Assertion) -> Phrase:
+    """An axiom or a lemma on one line: with its range, and with what it asks for."""
+    premises = [
+        ["(", *with_premises(each), ")"] if each.variables else holding(each)
+        for each in about.hypotheses
+    ]
+    return holding(about, fold=True) + [", if ", *_joined("; and if ", premises)] * bool(premises)
+
+
+def _hypothesis(about: Assertion) -> Phrase:
+    """A hypothesis, or an axiom with the types of the channels that it ranges over."""
+    types = _listed(list(map(_typed, about.channels)))
+    return with_premises(about) + ["; here ", *types] * bool(types)
 
 
 def failing(about: Assertion) -> Phrase:
@@ -131,25 +146,39 @@ def failing(about: Assertion) -> Phrase:
 
 
 def _typed(channel: AbstractChannel) -> Phrase:
-    return [channel.name, _COLON, channel.dom, _ARROW, channel.cod]
+    return [
+        channel.name,
+        _COLON,
+        channel.dom,
+        _ARROW,
+        channel.cod,
+        *[" (may fail)"] * (not channel.total),
+    ]
 
 
-def _within(category: Category) -> str:
+def _any_category(category: Category) -> str:
+    kind = "Markov" if category.affine or category.monad is not None else "copy-discard"
+    return f"any {kind} category" + " with conditionals" * category.conditionals
+
+
+def _within(category: Category, channels: Sequence[AbstractChannel]) -> str:
     if category.monad is None:
-        return ", in any Markov category" + " with conditionals" * category.conditionals
+        return f", in {_any_category(category)}"
     text = f", in {category.monad}"
     if not category.commutative:
         text += ", which need not be commutative"
-    if not category.affine:
-        text += ", if they cannot fail or have an effect"
+    total = [channel.name.text for channel in channels if channel.total]
+    if total and not category.affine:
+        who = "they" if len(total) == len(channels) else text_of(_listed([[n] for n in total]))
+        text += f", if {who} cannot fail or have an effect"
     return text + ", if they have conditionals" * category.conditionals
 
 
 def given(about: Assertion) -> list[Remark]:
     """The hypotheses. A counter-model meets them, and the conditions of the claim it refutes."""
     if about.refuted_on is None:
-        return [Remark("Given", holding(each)) for each in about.hypotheses]
-    met = [_listed([[each] for each in about.conditions]), *map(holding, about.hypotheses)]
+        return [Remark("Given", _hypothesis(each)) for each in about.hypotheses]
+    met = [_listed([[each] for each in about.conditions]), *map(_hypothesis, about.hypotheses)]
     claim = Remark("Refutes", ["the claim", *_range(about)])
     return [claim, *(Remark("Meets", phrase) for phrase in met if phrase)]
 
@@ -158,9 +187,8 @@ def channels(about: Assertion) -> list[Remark]:
     """What the abstract channels range over. Where there are none, the sides fix the category."""
     if not about.channels or about.category is None:
         return []
-    return [
-        Remark("Channels", [*_listed(list(map(_typed, about.channels))), _within(about.category)])
-    ]
+    types = _listed(list(map(_typed, about.channels)))
+    return [Remark("Channels", [*types, _within(about.category, about.channels)])]
 
 
 def assuming(assumptions: Sequence[Expr | str]) -> str:

@@ -1,4 +1,4 @@
-"""Reading `given=`: conditions on sizes, hypotheses and lemmas."""
+"""Reading `given=`: conditions on sizes, hypotheses, lemmas and axioms."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf, Term
 from catprob.core.wiring import flatten
+from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation, is_symbolic
 from catprob.equations.verdict import Verdict
 from catprob.errors import DomainError, SpaceError, TooLargeError, UndecidableError
 from catprob.proofs.claims import terms_of
 from catprob.proofs.proof import Proof
 
-Assumption: TypeAlias = SizeCondition | bool | Equation | Verdict
+Assumption: TypeAlias = SizeCondition | bool | Equation | Verdict | Axiom
 Given: TypeAlias = Assumption | Iterable[Assumption] | None
 
 
@@ -26,6 +27,7 @@ class Assumed(NamedTuple):
     conditions: tuple[SizeCondition, ...]
     hypotheses: tuple[Equation, ...]
     lemmas: tuple[Proof, ...]
+    axioms: tuple[Axiom, ...]
 
 
 def _leaf_key(leaf: Leaf) -> Hashable:
@@ -48,8 +50,10 @@ def _equation_key(equation: Equation) -> Hashable:
 
 
 def _require_usable(lemma: Proof, hypotheses: Iterable[Equation], conditionals: bool) -> None:
-    known = set(map(_equation_key, hypotheses)) if lemma.hypotheses else set()
-    for needed in lemma.hypotheses:
+    """The hypotheses of a lemma about abstract channels are proved wherever it is used."""
+    fixed = () if lemma.about.channels else lemma.hypotheses
+    known = set(map(_equation_key, hypotheses)) if fixed else set()
+    for needed in fixed:
         if _equation_key(needed) not in known:
             raise DomainError(
                 f"the lemma {lemma.claim} rests on the hypothesis {shorten(str(needed), 300)}, "
@@ -96,15 +100,16 @@ def read_given(given: Given, conditionals: bool) -> Assumed:
                 f"{item.claim} cannot be a lemma, since it "
                 + ("was checked and not proved: use prove" if true else "is false: leave it out")
             )
-        if item is not True and not isinstance(item, SizeCondition | Equation | Proof):
+        if item is not True and not isinstance(item, SizeCondition | Equation | Proof | Axiom):
             raise SpaceError(
                 f"given= cannot take {brief(item)}: pass a condition such as K <= L, an Equation, "
-                "a Proof, or a list of them"
+                "an axiom, a Proof, or a list of them"
             )
     assumed = Assumed(
         tuple(dict.fromkeys(item for item in items if isinstance(item, SizeCondition))),
         tuple(item for item in items if isinstance(item, Equation)),
         tuple(item for item in items if isinstance(item, Proof)),
+        tuple(dict.fromkeys(item for item in items if isinstance(item, Axiom))),
     )
     for lemma in assumed.lemmas:
         _require_usable(lemma, assumed.hypotheses, conditionals)

@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING
 import attrs
 
 from catprob._moved import restore_fields
-from catprob.channels.channel import as_channel, of_term
+from catprob.channels.channel import Channel, of_term
 from catprob.core.spaces.sizes import SizeCondition, size_names
 from catprob.core.terms import Term, all_leaves
+from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
+from catprob.equations.wording import Phrase
 
 if TYPE_CHECKING:
     from catprob.proofs.proof import Proof
+    from catprob.render.pictures import Note
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -30,10 +33,11 @@ class Claim:
     """Those that were given, and those that the boxes of the whole chain need."""
     hypotheses: tuple[Equation, ...] = ()
     lemmas: tuple[Proof, ...] = ()
-    """Earlier proofs, whose own hypotheses are among `hypotheses`."""
+    """Earlier proofs. A prover that uses one must first meet its hypotheses and its axioms."""
     conditionals: bool = False
     commutes: bool = True
     """False if a box anywhere in its chain lies in a monad that is not commutative."""
+    axioms: tuple[Axiom, ...] = ()
 
     __setstate__ = restore_fields
 
@@ -43,12 +47,18 @@ class Claim:
         return (self.lhs, self.rhs) if self.prior is None else (self.lhs, self.rhs, self.prior)
 
     @property
+    def assumes(self) -> bool:
+        """Whether it has hypotheses or axioms, which a counterexample would have to meet."""
+        return bool(self.hypotheses or self.axioms)
+
+    @property
     def variables(self) -> frozenset[str]:
-        """The symbolic names in its terms, its conditions and its hypotheses."""
+        """The symbolic names in its terms, its conditions, its hypotheses and its axioms."""
         assumed = (term for equation in self.hypotheses for term in terms_of(equation))
         sizes = (size for c in self.conditions for size in (c.lhs, c.rhs))
+        fixed = (axiom.variables for axiom in self.axioms)
         names = (term.variables for term in (*self.terms, *assumed))
-        return frozenset().union(*names, *map(size_names, sizes))
+        return frozenset().union(*names, *fixed, *map(size_names, sizes))
 
     @property
     def equation(self) -> Equation:
@@ -62,8 +72,7 @@ class Claim:
 
 def terms_of(equation: Equation) -> list[Term]:
     """The terms of the sides, and then that of the prior if there is one."""
-    prior = [] if equation.almost_surely is None else [equation.almost_surely]
-    return [as_channel(part).term for part in (*equation.sides, *prior)]
+    return equation.terms
 
 
 def all_commute(terms: Iterable[Term]) -> bool:
@@ -104,6 +113,18 @@ class Derivation(ABC):
     def facts(self) -> Sequence[str]:
         """The names of the hypotheses, lemmas and cited facts that it uses."""
         return ()
+
+    def phrase(self, fact: str) -> Phrase:
+        """One of its `facts` with the formulas in it, for LaTeX."""
+        return [fact]
+
+    def drawing(self) -> tuple[list[Channel], list[Note]] | None:
+        """The diagrams and the notes between them, if the derivation is a picture."""
+        return None
+
+    def in_chain(self) -> Derivation:
+        """The derivation as it is shown between others, each of which starts where one ended."""
+        return self
 
     @abstractmethod
     def to_latex(self) -> str:

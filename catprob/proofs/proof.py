@@ -12,6 +12,7 @@ from catprob import _above
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
+from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
 from catprob.equations.quotes import quote
 from catprob.equations.verdict import Verdict
@@ -25,7 +26,7 @@ from catprob.proofs.stating import assertion_for, recovered
 class Proof(Verdict):
     """A true `Verdict` that holds for all values of its sizes, objects and abstract channels.
 
-    It holds where its `conditions` and `hypotheses` do. Pass it in `given=` to use it as a lemma.
+    It holds where its `conditions`, `hypotheses` and `axioms` do. In `given=` it is a lemma.
 
     >>> K, L = sizes("K L")
     >>> proof = prove(shg[K], hg[K], on=M[L](objects("X")))
@@ -85,6 +86,11 @@ class Proof(Verdict):
         return self.claims[0].hypotheses if self.claims else ()
 
     @property
+    def axioms(self) -> tuple[Axiom, ...]:
+        """The axioms that were assumed."""
+        return self.claims[0].axioms if self.claims else ()
+
+    @property
     def variables(self) -> tuple[str, ...]:
         """The names of the sizes, objects and abstract channels that it is quantified over."""
         return tuple(sorted({name for claim in self.claims for name in claim.variables}))
@@ -97,22 +103,24 @@ class Proof(Verdict):
         """For the library's own modules: the other lines, above the derivation and below it."""
         above, below = super().remarks()
         lemmas = self.claims[0].lemmas if self.claims else ()
-        below += [Remark("Lemma", lemma.answer().phrase) for lemma in lemmas]
-        return above, below + [Remark("Facts used", ["; ".join(self.facts)])] * bool(self.facts)
+        below += [Remark("Lemma", wording.with_premises(lemma.about)) for lemma in lemmas]
+        facts = {fact: part.phrase(fact) for part in self.derivations for fact in part.facts}
+        cited = [piece for phrase in facts.values() for piece in ("; ", *phrase)][1:]
+        return above, below + [Remark("Facts used", cited)] * bool(facts)
 
-    def _parts(self) -> Iterator[tuple[list[Remark], Derivation]]:
-        """Each derivation, with a heading if there are several."""
+    def parts(self) -> Iterator[tuple[list[Remark], Derivation]]:
+        """For the library's own modules: each derivation, with a heading if there are several."""
         for i, (claim, part) in enumerate(zip(self.claims, self.derivations, strict=True), 1):
             if len(self.derivations) == 1:
                 yield [], part
             else:
                 about = assertion_for(claim.equation, [claim])
                 about = Assertion(sides=about.sides, domains=about.domains, prior=about.prior)
-                yield [Remark(f"Part {i}", wording.holding(about))], part
+                yield [Remark(f"Part {i}", wording.holding(about))], part.in_chain()
 
     def __str__(self) -> str:
         body: list[str] = []
-        for heading, derivation in self._parts():
+        for heading, derivation in self.parts():
             body += [*map(str, heading), indent(str(derivation), "  " * len(heading))]
         return self._text(body)
 
@@ -122,10 +130,10 @@ class Proof(Verdict):
         A calculation needs `amsmath`, and a chain of string diagrams needs `tikz` too.
         """
         output = _above.output
-        body = (f"{output.remarks_latex(head)}\n{part.to_latex()}" for head, part in self._parts())
+        body = (f"{output.remarks_latex(head)}\n{part.to_latex()}" for head, part in self.parts())
         return output.verdict_latex(self, "\n".join(map(str.strip, body)))
 
     def _repr_html_(self) -> str:
         output = _above.output
-        body = (output.remarks_html(heading) + part.to_html() for heading, part in self._parts())
+        body = (output.remarks_html(heading) + part.to_html() for heading, part in self.parts())
         return output.verdict_html(self, "".join(body))

@@ -23,12 +23,11 @@ from catprob.equations import wording
 from catprob.equations.almost_surely import source_for
 from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation
-from catprob.equations.properties import factorisation
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs.assumptions import Assumed, Given, read_given, require_possible
-from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, terms_of
+from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.generalising import is_size_forced, with_objects, with_sizes
 from catprob.proofs.proof import Proof
@@ -57,8 +56,8 @@ def prove(
     neither is found, `UndecidableError` shows how far the search came.
 
     `on` is a space or a list of spaces. Without it, a generic equation is proved for all sizes and
-    colours. `given` takes one or a list of: conditions on sizes, equations to assume, and earlier
-    proofs. `almost_surely=prior` compares only where the prior gives weight. With
+    colours. `given` takes one or a list of: conditions on sizes, equations and axioms to assume,
+    and earlier proofs. `almost_surely=prior` compares only where the prior gives weight. With
     `conditionals=True` the claim is about Markov categories with conditionals.
 
     >>> K, L = sizes("K L")
@@ -83,12 +82,12 @@ def _typed(
 
     terms, _ = unify(equation.sides, on)
     taken = Claim(terms[0], terms[0], None, assumed.conditions, assumed.hypotheses).variables
-    taken = taken.union(*(term.variables for term in (*terms, *terms_of(equation))))
+    taken = taken.union(*(part.variables for part in (*terms, *equation.terms, *assumed.axioms)))
     if equation.almost_surely is None:
         terms = with_objects(terms, taken)
         require_typed(terms)
         lifts = any(map(plates.has_plates, terms))
-        if not assumed.hypotheses and (lifts or not _is_abstract(terms)):
+        if not (assumed.hypotheses or assumed.axioms) and (lifts or not _is_abstract(terms)):
             terms = with_sizes(terms, taken | terms[0].variables)
         return terms, None
     prior = finished(as_channel(equation.almost_surely).term)
@@ -110,11 +109,8 @@ def _claims(equation: Equation, on: Space | None, assumed: Assumed, free: bool) 
     for hypothesis in assumed.hypotheses:
         require_possible(hypothesis, terms[0].dom)
     conditions = counting.conditions_for(terms, prior, assumed.conditions)
-    commutes = all_commute(terms)
-    return [
-        Claim(lhs, rhs, prior, conditions, assumed.hypotheses, assumed.lemmas, free, commutes)
-        for lhs, rhs in itertools.pairwise(terms)
-    ]
+    shared = prior, conditions, assumed.hypotheses, assumed.lemmas, free, all_commute(terms)
+    return [Claim(lhs, rhs, *shared, assumed.axioms) for lhs, rhs in itertools.pairwise(terms)]
 
 
 def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
@@ -127,7 +123,7 @@ def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
         return [(markov, True)]
     if not any(True for term in claim.terms for _ in all_leaves(term)) and claim.variables:
         return [(markov, True)]  # mere wires carry any objects, and not just finite sets
-    if claim.hypotheses:
+    if claim.assumes:
         return [(counting, False), (markov, True)]
     if claim.lemmas:
         return [(markov, False), (counting, True)]
@@ -165,7 +161,7 @@ def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
         return reductions.derive(claim, _directly)
     except StuckError as error:
         reports = [str(error)]
-    if (refuted := plates.refute(claim)) is not None:
+    if not claim.axioms and (refuted := plates.refute(claim)) is not None:
         return refuted
     for prover, may_refute in _provers(claim):
         if may_refute:
@@ -192,11 +188,15 @@ def _title(equation: Equation, chain: Sequence[Claim], place: int) -> str:
 
 def prove_equation(equation: Equation, on: On, given: Given, conditionals: bool) -> Verdict:
     """`prove` for each equals sign of a chain, on each domain."""
-    from catprob.proofs import counting
+    from catprob.proofs import counting, markov
     from catprob.proofs.completing import completed
 
     assumed = read_given(given, bool(conditionals))
     chains = [_claims(equation, space, assumed, bool(conditionals)) for space in domains(on)]
+    if equation.independence is not None and len(chains) == 1:
+        (claim,) = chains[0]
+        if (separation := markov.separated(equation.independence, claim)) is not None:
+            return Proof.derived(equation, [claim], [separation])
     claims, derivations, doubts = [], [], []
     for chain in chains:
         for place, claim in enumerate(chain):
@@ -239,4 +239,4 @@ def prove_independence(
     except UndecidableError:
         if _is_abstract([channel.term]):
             raise
-    return factorisation(channel, left, right, given).prove()
+    return Equation.independent(channel, left, right, given).prove()

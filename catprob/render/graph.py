@@ -16,7 +16,8 @@ from catprob.core.spaces.holes import WIRE, Hole
 from catprob.core.terms import Graph, Leaf, Term
 from catprob.core.types.unification import width
 from catprob.core.wiring import Node, Wiring, flatten
-from catprob.render.formula import Formula, formula
+from catprob.render.annotations import HIGHLIGHT, WIRE_LABEL
+from catprob.render.formula import Formula, formula, word
 from catprob.render.mathematics import Notation
 from catprob.urns.functors import Lifted
 from catprob.urns.plate import Mode, Plate, as_plate
@@ -37,6 +38,7 @@ class Item:
     below: list[Edge] = attrs.Factory(list)
     above: list[Edge] = attrs.Factory(list)
     inside: Inside | None = None
+    highlighted: bool = False
 
 
 class Inside(NamedTuple):
@@ -60,7 +62,9 @@ class Edge(NamedTuple):
 def _is_drawn(graph: Graph, unfold: bool) -> bool:
     """Structure is drawn where it was written, so that the two sides of its laws look different."""
     form = graph.label.form
-    return form in ("copy", "discard", "swap") or (form == "named" and not unfold)
+    return form in ("copy", "discard", "swap", HIGHLIGHT, WIRE_LABEL) or (
+        form == "named" and not unfold
+    )
 
 
 _Placed: TypeAlias = tuple[Item, tuple[int, ...], tuple[int, ...]]
@@ -109,6 +113,11 @@ def _items(node: Node, notation: Notation) -> list[_Placed]:
     term, ins, outs = node
     if isinstance(term, Leaf):
         kind = "dagger" if isinstance(term.box, Dagger) else "box"
+    elif term.label.form == HIGHLIGHT:
+        placed = _items(node._replace(term=term.steps[0].term), notation)
+        return [(attrs.evolve(item, highlighted=True), ins, outs) for item, _, _ in placed]
+    elif term.label.form == WIRE_LABEL:
+        return [(Item("label", 0, word(term.label.name, "text")), ins, outs)]
     elif term.label.form == "copy":
         return [(Item("dot"), (w,), outs[i :: len(ins)]) for i, w in enumerate(ins)]
     elif term.label.form == "discard":

@@ -36,6 +36,7 @@ class Shape(NamedTuple):
     points: tuple[Point, ...]
     size: Point = (0, 0)
     label: Formula = Formula()
+    highlighted: bool = False
 
     @property
     def font(self) -> float:
@@ -244,7 +245,7 @@ class _Side:
                     line((port, middle + length / 2), (port, top))
                 size = (across, length) if self.upward else (length, across)
                 name = Formula() if item.inside else item.label
-                shapes.append(Shape(item.kind, (xy(u, middle),), size, name))
+                shapes.append(Shape(item.kind, (xy(u, middle),), size, name, item.highlighted))
                 shapes += self._within(item, middle, xy) if item.inside else []
             elif item.kind == "swap":
                 for a, b in zip(ins, reversed(outs), strict=True):

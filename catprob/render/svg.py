@@ -7,6 +7,7 @@ from html import escape
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, Picture, Shape
 
 INK, SHADE, FAINT = "#111", "#e4e4e4", "#444"
+_HIGHLIGHT = "#ffe9a8"
 _FONTS = (
     "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', "
     "'Cambria Math', 'STIX Two Math', sans-serif"
@@ -55,7 +56,10 @@ def _element(shape: Shape, height: float) -> str:
     if shape.kind == "plate":
         return f'<rect {frame} rx="{_number(CORNER_RADIUS)}" stroke="{FAINT}"/>'
     fill = SHADE if shape.kind == "dagger" else "#fff"
-    return f'<rect {frame} fill="{fill}"/>{_text(x, y, shape)}'
+    look = f'fill="{fill}"'
+    if shape.highlighted:
+        look = f'fill="{_HIGHLIGHT}" stroke-width="2.4"'
+    return f"<rect {frame} {look}/>{_text(x, y, shape)}"
 
 
 def svg(picture: Picture) -> str:

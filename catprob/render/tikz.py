@@ -9,6 +9,7 @@ STYLES = {
     "wire": "line cap=round",
     "box": "fill=white",
     "dagger": "fill=black!10",
+    "highlight": "fill=yellow!30, line width=1.2pt",
     "plate": f"rounded corners={CORNER_RADIUS * POINTS:.2f}pt, black!70",
     "dot": "fill",
     "empty": "dashed",
@@ -48,6 +49,7 @@ def _command(shape: Shape) -> str:
     if shape.kind in ("empty", "plate"):
         return rf"\draw[catprob {shape.kind}] {frame};"
     styles = "catprob box" + ", catprob dagger" * (shape.kind == "dagger")
+    styles += ", catprob highlight" * shape.highlighted
     return rf"\draw[{styles}] {frame}; {_node(shape, 'name')}"
 
 

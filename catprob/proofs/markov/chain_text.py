@@ -6,28 +6,30 @@ import html
 import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from typing import cast
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 import attrs
 
-from catprob._lazy import cached_property
+from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
-from catprob.channels.conditionals import Conditional, Dagger, Normalised
 from catprob.core.messages import shorten
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.spaces.space import Space
-from catprob.core.spelling import text as spelled
-from catprob.core.terms import Term
-from catprob.proofs.claims import Derivation, Step, listing
-from catprob.proofs.markov.nets import CLOCK, Kind, Net, term_for
-from catprob.proofs.markov.rewrites import Rule
+from catprob.core.terms import Graph, Term
+from catprob.equations.quotes import Quote
+from catprob.equations.sides import Side
+from catprob.equations.wording import Phrase, Remark
+from catprob.proofs.claims import Derivation, Step
+from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, term_for
 from catprob.render import pictures
+from catprob.render.annotations import highlighted
 from catprob.render.pictures import Note
+from catprob.render.verdicts import remarks_html, remarks_latex
 
 STRUCTURE = "Markov axioms"
 _LONGEST_LINE = 600
 _LONGEST_CALL = 60
+_LONGEST_PLACE = 120
 _STEPS_A_PICTURE = 4
 _TEXT_WIDTH = 345  # points, as in LaTeX's article class
 
@@ -45,40 +47,66 @@ def _called(kind: Kind) -> str:
     return f"({text})" if " ** " in text and not text.endswith(")") else text
 
 
-def net_text(net: Net) -> str:
-    """The net as in a `@diagram`: each call is one draw, and a draw that is shared gets a name."""
-    types = {wire: space for wire, space in net.types().items() if space != CLOCK}
-    reads = Counter([*net.outputs, *(wire for node in net.nodes for wire in node.ins)])
-    taken = {node.kind.alias or node.kind.leaf.box.name for node in net.nodes}
-    spare: dict[str, Iterator[str]] = {}
-    shown: dict[int, str] = {}
+class NetText:
+    """A net as in a `@diagram`: each call is one draw, and a draw that is shared gets a name."""
 
-    def named(wire: int) -> str:
-        stem = _stem(types[wire])
+    def __init__(self, net: Net, reserved: Collection[str] = ()) -> None:
+        self.net = net
+        self.types = {wire: space for wire, space in net.types().items() if space != CLOCK}
+        self.reads = Counter([*net.outputs, *(wire for node in net.nodes for wire in node.ins)])
+        self.taken = {*reserved, *(n.kind.alias or n.kind.leaf.box.name for n in net.nodes)}
+        self.spare: dict[str, Iterator[str]] = {}
+        self.shown: dict[int, str] = {}
+        self.head = ", ".join(self._named(w) for w in range(len(net.inputs)) if w in self.types)
+        self.calls: list[str] = []
+        self.draws: dict[int, str] = {}
+        """The statements, by the places of their nodes. Other nodes stand inside their reader."""
+        for node in net.nodes:
+            self._write(node)
+
+    def _named(self, wire: int) -> str:
+        stem = _stem(self.types[wire])
         names = (f"{stem}{n if n > 1 else ''}" for n in itertools.count(1))
-        shown[wire] = next(name for name in spare.setdefault(stem, names) if name not in taken)
-        return shown[wire]
-
-    def listed(wires: Sequence[int]) -> str:
-        return ", ".join(shown[wire] for wire in wires if wire in types)
-
-    head = ", ".join(named(wire) for wire in range(len(net.inputs)) if wire in types)
-    draws = []
-    for kind, ins, outs in net.nodes:
-        call = (
-            _called(kind) if not ins and kind.deterministic else f"{_called(kind)}({listed(ins)})"
+        self.shown[wire] = next(
+            n for n in self.spare.setdefault(stem, names) if n not in self.taken
         )
-        if len(outs) == 1 == reads[outs[0]] and not kind.ordered and len(call) < _LONGEST_CALL:
-            shown[outs[0]] = call
+        return self.shown[wire]
+
+    def _write(self, node: Node) -> None:
+        kind, ins, outs = node
+        constant = not ins and kind.deterministic
+        call = _called(kind) if constant else f"{_called(kind)}({self.listed(ins)})"
+        if len(outs) == 1 == self.reads[outs[0]] and not kind.ordered and len(call) < _LONGEST_CALL:
+            self.shown[outs[0]] = call
         else:
-            made = ", ".join(named(w) if reads[w] else "_" for w in outs if w in types)
-            draws.append(f"{made} = {call}" if made else call)
-    result = listed(net.outputs)
-    result = result if sum(wire in types for wire in net.outputs) == 1 else f"({result})"
-    return shorten(f"{head and head + ' -> '}{'; '.join([*draws, result])}", _LONGEST_LINE)
+            made = [self._named(w) if self.reads[w] else "_" for w in outs if w in self.types]
+            self.draws[len(self.calls)] = f"{', '.join(made)} = {call}" if made else call
+        self.calls.append(call)
+
+    def listed(self, wires: Iterable[int]) -> str:
+        return ", ".join(self.shown[wire] for wire in wires if wire in self.shown)
+
+    def part(self, places: Collection[int]) -> str:
+        """The nodes at these places, as they read in the whole text."""
+        read = {wire for i in places for wire in self.net.nodes[i].ins}
+        outer = (
+            i for i in sorted(places) if i in self.draws or self.net.nodes[i].outs[0] not in read
+        )
+        return shorten("; ".join(self.draws.get(i, self.calls[i]) for i in outer), _LONGEST_PLACE)
+
+    def __str__(self) -> str:
+        result = self.listed(self.net.outputs)
+        result = result if sum(w in self.types for w in self.net.outputs) == 1 else f"({result})"
+        body = "; ".join([*self.draws.values(), result])
+        return shorten(f"{self.head} -> {body}" if self.head else body, _LONGEST_LINE)
 
 
-@attrs.frozen(eq=False, repr=False)
+def net_text(net: Net, reserved: Collection[str] = ()) -> str:
+    """The text of a net, in which no wire has one of the `reserved` names."""
+    return str(NetText(net, reserved))
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
 class DiagramStep(Step):
     """The next diagram of a proof, with the rule that gave it."""
 
@@ -86,6 +114,18 @@ class DiagramStep(Step):
     name: str
     note: Note
     """The name as it is set over the equals sign."""
+    forwards: bool | None = None
+    """Whether the rule was read from left to right, if it is one that has two sides."""
+    place: str = ""
+    """What it rewrote, in the words of the line before."""
+    rewritten: frozenset[int] = frozenset()
+    """The places of those boxes in the diagram before."""
+    instance: UsedInstance | None = None
+    """The instance of an axiom or a lemma that the rule is, if it is one."""
+    reserved: frozenset[str] = frozenset()
+    """The names of all boxes in the proof, so that a wire has one name in all its lines."""
+
+    __setstate__ = restore_fields
 
     @property
     def rule(self) -> str:
@@ -97,9 +137,41 @@ class DiagramStep(Step):
         return of_term(term_for(self.net, net_text(self.net)))
 
     def __str__(self) -> str:
-        return f"= {net_text(self.net)}    [{self.name}]"
+        details = [f"instance {self.instance.number}"] if self.instance else []
+        if self.forwards is not None:
+            details.append("left to right" if self.forwards else "right to left")
+        details += [f"at {self.place}"] * bool(self.place)
+        text = net_text(self.net, self.reserved)
+        return f"= {text}    [{self.name}] {', '.join(details)}".rstrip()
 
     __repr__ = __str__
+
+
+@attrs.frozen(eq=False, slots=False)
+class UsedInstance:
+    """An axiom or a lemma at the `values` of its boxes, with a proof of each of its `premises`."""
+
+    number: int
+    name: str
+    values: Mapping[str, Quote[Side]]
+    premises: tuple[DiagramChain, ...]
+
+    __setstate__ = restore_fields
+
+    @property
+    def phrase(self) -> Phrase:
+        pairs = [piece for name, at in self.values.items() for piece in (", ", f"{name} := ", at)]
+        return [self.name, *[" at ", *pairs[1:]] * bool(pairs)]
+
+
+def _picture(net: Net, marked: Collection[int]) -> Channel:
+    """The net as a channel to draw, in which the boxes at these places stand out."""
+    term = term_for(net, net_text(net))
+    steps = [
+        step._replace(term=highlighted(step.term)) if i in marked else step
+        for i, step in enumerate(term.steps)
+    ]
+    return of_term(Graph(term.label, term.buses, term.ins, term.outs, steps))
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -111,6 +183,15 @@ class DiagramChain(Derivation):
     lines: tuple[DiagramStep, ...]
     used: tuple[str, ...]
     carried: tuple[SizeCondition, ...] = ()
+    definitions: tuple[Remark, ...] = ()
+    """What the short names of its conditionals stand for."""
+    instances: tuple[UsedInstance, ...] = ()
+    """In an order in which the premises of each need only those before it."""
+    phrases: Mapping[str, Phrase] = attrs.Factory(dict)
+    is_link: bool = False
+    """Whether its picture must start and end with its sides as they were written."""
+
+    __setstate__ = restore_fields
 
     @property
     def steps(self) -> Sequence[DiagramStep]:
@@ -124,72 +205,70 @@ class DiagramChain(Derivation):
     def conditions(self) -> Sequence[SizeCondition]:
         return self.carried
 
-    def __str__(self) -> str:
-        if self.lines[0].name == STRUCTURE:
-            return f"By the {STRUCTURE}, both sides are {net_text(self.start)}"
-        return "\n".join([f"  {net_text(self.start)}", *map(str, self.lines)])
+    def phrase(self, fact: str) -> Phrase:
+        return self.phrases.get(fact, [fact])
 
-    @cached_property
-    def _pictures(self) -> list[Channel]:
-        """Where no rule is used, the sides differ only in how they were written."""
+    def in_chain(self) -> Derivation:
+        return attrs.evolve(self, is_link=True)
+
+    def _blocks(self) -> Iterator[tuple[Sequence[Remark], DiagramChain | None]]:
+        """What comes before the chain itself: lines of words, each with the chain below them."""
+        yield self.definitions, None
+        for each in self.instances:
+            heading = Remark(f"Instance {each.number}", each.phrase)
+            yield [heading], None
+            for number, premise in enumerate(each.premises, 1):
+                which = f"premise {number}" if len(each.premises) > 1 else "premise"
+                yield [Remark(f"Proof of its {which}", [])], premise
+        yield [Remark("Proof of the claim", [])] * bool(self.instances), None
+
+    def __str__(self) -> str:
+        lines: list[str] = []
+        for remarks, chain in self._blocks():
+            lines += [*(str(each).rstrip() for each in remarks), *([str(chain)] if chain else [])]
+        start = net_text(self.start, self.lines[0].reserved)
         if self.lines[0].name == STRUCTURE:
-            return list(map(of_term, self.sides))
-        return [step.channel for step in (DiagramStep(self.start, "", ""), *self.lines)]
+            return "\n".join([*lines, f"By the {STRUCTURE}, both sides are {start}"])
+        return "\n".join([*lines, f"  {start}", *map(str, self.lines)])
+
+    def drawing(self) -> tuple[list[Channel], list[Note]]:
+        """The diagrams, and the notes between them. Each shows what the next step rewrites."""
+        first, last = map(of_term, self.sides)
+        notes = [step.note for step in self.lines]
+        if self.lines[0].name == STRUCTURE:
+            return [first, last], notes  # they differ only in how they were written
+        nets = [self.start, *(step.net for step in self.lines)]
+        marks = [*(step.rewritten for step in self.lines), frozenset()]
+        drawn = list(map(_picture, nets, marks))
+        if self.is_link:
+            drawn[-1] = last
+            if pictures.preview([first]) != pictures.preview([_picture(self.start, ())]):
+                return [first, *drawn], [STRUCTURE, *notes]
+        return drawn, notes
 
     def to_latex(self) -> str:
         """A picture cannot be broken across pages, so a long chain is drawn in pieces."""
-        notes, pieces = [step.note for step in self.lines], []
+        pieces: list[str] = []
+        for remarks, chain in self._blocks():
+            pieces += [remarks_latex(remarks), chain.to_latex() if chain else ""]
+        drawn, notes = self.drawing()
         length = math.ceil(len(notes) / math.ceil(len(notes) / _STEPS_A_PICTURE))
         for at in range(0, len(notes), length):
-            sides, over = self._pictures[at : at + length + 1], notes[at : at + length]
+            sides, over = drawn[at : at + length + 1], notes[at : at + length]
             picture = pictures.to_tikz(sides, over=over, width=_TEXT_WIDTH)
             pieces.append(f"\\par\\medskip\\noindent\n{picture}")
-        return "\n".join(pieces)
+        return "\n".join(filter(None, pieces))
+
+    def _drawn_html(self) -> str | None:
+        pieces: list[str | None] = []
+        for remarks, chain in self._blocks():
+            pieces += [remarks_html(remarks), chain._drawn_html() if chain else ""]
+        pieces += ["<div>", pictures.preview(*self.drawing()), "</div>"]
+        return None if None in pieces else "".join(filter(None, pieces))
 
     def to_html(self) -> str:
         text = f"<pre>{html.escape(str(self))}</pre>"
-        picture = pictures.preview(self._pictures, over=[step.note for step in self.lines])
-        if picture is None:
-            return text
-        return f"<div>{picture}</div><details><summary>as text</summary>{text}</details>"
-
-
-def _abbreviations(nets: Sequence[Net], taken: Collection[str]) -> dict[Kind, tuple[Kind, str]]:
-    """A short name for each conditional that is no dagger, with a sentence to explain it."""
-    kinds = dict.fromkeys(node.kind for net in nets for node in net.nodes)
-    used = {*taken, *(kind.leaf.box.name for kind in kinds)}
-    names = (name for i in itertools.count(1) if (name := f"c{i if i > 1 else ''}") not in used)
-    found = {}
-    for kind in kinds:
-        box = kind.leaf.box
-        if isinstance(box, Conditional) and not isinstance(box, Dagger | Normalised):
-            name = next(names)
-            places = f"output{'s' * (len(box.given) > 1)} {listing(box.given)}"
-            fact = f"{name} is the conditional of {shorten(spelled(box.joint), 300)}"
-            fact += f" given its {places}" * bool(box.given)
-            found[kind] = attrs.evolve(kind, alias=name), fact
-    return found
-
-
-def chain_of(
-    sides: Sequence[Term], nets: Sequence[Net], rules: Sequence[Rule], taken: Collection[str]
-) -> DiagramChain:
-    """The derivation that passes through these nets. New names avoid those that are `taken`."""
-    short = _abbreviations(nets, taken)
-    facts = [rule.fact for rule in rules if rule.defines not in short]
-    facts += [fact for _, fact in short.values()]
-    if short:
-        kinds = {kind: new for kind, (new, _) in short.items()}
-        rows = ([n._replace(kind=kinds.get(n.kind, n.kind)) for n in net.nodes] for net in nets)
-        nets = [net._replace(nodes=tuple(row)) for net, row in zip(nets, rows, strict=True)]
-    lines = []
-    for net, rule in zip(nets[1:], rules, strict=True):
-        name, note = rule.name, cast(Note, rule.name)
-        if rule.defines in short:
-            name = note = f"definition of {short[rule.defines][0].alias}"
-        elif rule.defines is not None:
-            note = "definition of ", of_term(rule.defines.leaf)
-        lines.append(DiagramStep(net, name, note))
-    lines = lines or [DiagramStep(nets[0], STRUCTURE, STRUCTURE)]
-    carried = tuple(dict.fromkeys(c for rule in rules for c in rule.conditions))
-    return DiagramChain(sides, nets[0], tuple(lines), tuple(dict.fromkeys(facts)), carried)
+        drawn = self._drawn_html()
+        return (
+            text if drawn is None else f"{drawn}<details><summary>as text</summary>{text}</details>"
+        )

@@ -58,6 +58,15 @@ def _splits(nets: Sequence[Net]) -> Iterator[tuple[Net, int]]:
                     yield _marginal(net, [*given, *rest]), len(given)
 
 
+def inversions(nets: Sequence[Net]) -> Iterator[tuple[Net, int]]:
+    """The inputs of single boxes given their outputs, as a dagger has them."""
+    for net in nets:
+        for _, ins, outs in net.nodes if len(net.nodes) <= _LARGEST_NET else ():
+            causes = [wire for wire in dict.fromkeys(ins) if wire >= len(net.inputs)]
+            if _is_new(net, outs, causes):
+                yield _marginal(net, [*outs, *causes]), len(outs)
+
+
 def joints(ends: Sequence[Net], rules: Sequence[Rule]) -> Iterator[tuple[Net, int]]:
     """Nets with a number of first outputs to condition on, the most likely to help first."""
     sides = [side for rule in rules for side in (rule.lhs, rule.rhs)]

@@ -9,7 +9,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from catprob.proofs.markov.nets import Kind, Net, Node
+from catprob.proofs.markov.nets import Kind, Net, Node, normal
 
 _MOST_ISLANDS = 24
 _MOST_WIRES = 4
@@ -67,14 +67,40 @@ def _alignments(first: Net, second: Net) -> Iterator[Net]:
                     yield second._replace(outputs=outputs).reading(inputs)
 
 
-def guesses(nets: Sequence[Net]) -> Iterator[tuple[Net, Net]]:
-    """Pairs of nets without abstract boxes: two parts of these nets, or a part and bare wires."""
+def _parts(nets: Sequence[Net]) -> list[Net]:
     groups = ((net, nodes) for net in nets for nodes in _groups(net))
     parts = dict.fromkeys(_cut_out(*group) for group in itertools.islice(groups, _MOST_ISLANDS))
-    small = [net for net in parts if max(len(net.inputs), len(net.outputs)) <= _MOST_WIRES]
-    seen = set()
-    for first, second in itertools.product(small, [*small, Net((), (), ())]):
-        for other in _alignments(first, second) if first is not second else ():
-            if first != other and (key := frozenset([first, other])) not in seen:
-                seen.add(key)
-                yield first, other
+    return [net for net in parts if max(len(net.inputs), len(net.outputs)) <= _MOST_WIRES]
+
+
+def _pairs(firsts: Sequence[Net], seconds: Sequence[Net]) -> Iterator[tuple[Net, Net]]:
+    for first, second in itertools.product(firsts, [*seconds, Net((), (), ())]):
+        if first is not second:
+            yield from ((first, other) for other in _alignments(first, second))
+
+
+def _beside(test: Node, net: Net) -> Net:
+    """The net, with a test of all its inputs."""
+    return normal(net._replace(nodes=(test._replace(ins=tuple(range(len(test.ins)))), *net.nodes)))
+
+
+def _where_tests_pass(nets: Sequence[Net]) -> Iterator[tuple[Net, Net]]:
+    """Parts that may agree on what an observation lets through, as a wire and a point do."""
+    nodes = {node.kind: node for net in nets for node in net.nodes}.values()
+    tests = [node for node in nodes if not (node.outs or node.kind.abstract or node.kind.ordered)]
+    untested = (net._replace(nodes=tuple(n for n in net.nodes if n.outs)) for net in nets)
+    parts = _parts(list(untested)) if tests else []
+    for test in tests:
+        wires = Net(test.kind.ins, (), tuple(range(len(test.ins))))
+        readers = [part for part in parts if part.inputs == wires.inputs]
+        for first, second in _pairs([wires, *readers], parts):
+            yield _beside(test, first), _beside(test, second)
+
+
+def guesses(nets: Sequence[Net]) -> Iterator[tuple[Net, Net]]:
+    """Pairs of nets without abstract boxes: two parts of these nets, or a part and bare wires."""
+    parts, seen = _parts(nets), set()
+    for first, second in itertools.chain(_pairs(parts, parts), _where_tests_pass(nets)):
+        if first != second and (key := frozenset([first, second])) not in seen:
+            seen.add(key)
+            yield first, second

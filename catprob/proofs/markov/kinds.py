@@ -192,7 +192,7 @@ class Signature:
 
     def _kind(self, leaf: Leaf, full: tuple[bool, ...]) -> Kind:
         box, ins, outs = leaf.box, _wanted(leaf), _gives(leaf)
-        if (place := (id(box), leaf.dom, leaf.cod)) not in self._tables:
+        if (place := (id(box), leaf.dom.fingerprint, leaf.cod.fingerprint)) not in self._tables:
             self._tables[place] = _table(leaf) if self._can_run(leaf) else None
         if (table := self._tables[place]) is not None:
             return self._tabulated(leaf, table, outs)

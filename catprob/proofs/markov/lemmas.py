@@ -11,6 +11,7 @@ from catprob.core.spaces.fingerprints import fingerprint_of
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.patterns import Match
+from catprob.equations.wording import Phrase, statement
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.names import Names
@@ -24,7 +25,7 @@ _ROUNDS = 2
 _Pairs: TypeAlias = tuple[tuple[Space, Space], ...]
 
 
-def _chains(lemma: Proof) -> list[list[Claim]]:
+def chains_of(lemma: Proof) -> list[list[Claim]]:
     """The claims of a proof, grouped into chains in which each starts where the last ended."""
     chains: list[list[Claim]] = []
     for claim in lemma.claims:
@@ -71,40 +72,45 @@ def _guesses(side: Term, free: set[str], present: Sequence[Leaf]) -> Iterator[di
     yield from (values for _, values in states.values() if wanted <= values.keys())
 
 
-def _title(lemma: Proof, number: int, count: int) -> tuple[str, str]:
+def title_of(lemma: Proof, number: int, count: int) -> tuple[str, Phrase]:
     """The name of a lemma, and the lemma in full."""
     if lemma.about.name:
-        return shorten(lemma.about.name, 60), shorten(lemma.claim, 300)
+        return shorten(lemma.about.name, 60), statement(lemma.about)
     name = f"lemma{f' {number}' * (count > 1)}"
-    return name, shorten(f"{name}: {lemma.claim}", 300)
+    return name, [f"{name}: ", *statement(lemma.about)]
 
 
-def cite_lemmas(premises: Premises) -> list[str]:
-    """Admit each lemma as it stands and where it seems to fit. The result tells of those unfit."""
+def _values_to_try(
+    lemma: Proof, links: Sequence[Claim], present: Sequence[Leaf]
+) -> Iterator[dict[str, Any]]:
+    """No values, for the chain as it stands, and then those at which it seems to fit."""
+    sides = [term for link in links for term in sides_of(link)]
+    names = Names(sides, links[0].conditions)
+    assumed = [unfolded(equation, links[0].lhs.dom) for equation in lemma.hypotheses]
+    free = names.all - fixed_names(names, assumed)
+    for guess in ({}, *(g for side in sides if free for g in _guesses(side, free, present))):
+        yield {name: value for name, value in sorted(guess.items()) if repr(value) != name}
+
+
+def cite_lemmas(premises: Premises) -> dict[str, str]:
+    """Admit each lemma at its own boxes. The result says, by name, why one was not used."""
     lemmas = premises.claim.lemmas
+    chains = [
+        (lemma, links, title_of(lemma, number, len(lemmas)))
+        for number, lemma in enumerate(lemmas, 1)
+        for links in chains_of(lemma)
+    ]
     tried: set[Hashable] = set()
-    obstacles: dict[str, list[str]] = {}
+    notes: dict[str, str] = {}
     for _ in range(_ROUNDS):
         present = [*premises.names.leaves, *(kind.leaf for kind in premises.kinds)]
-        for number, lemma in enumerate(lemmas, 1):
-            name, fact = _title(lemma, number, len(lemmas))
-            for place, links in enumerate(_chains(lemma)):
-                sides = [term for link in links for term in sides_of(link)]
-                names = Names(sides, links[0].conditions)
-                assumed = [unfolded(equation, links[0].lhs.dom) for equation in lemma.hypotheses]
-                free = names.all - fixed_names(names, assumed)
-                guesses = [g for side in sides if free for g in _guesses(side, free, present)]
-                for guess in ({}, *guesses):
-                    values = {n: v for n, v in sorted(guess.items()) if repr(v) != n}
-                    if (key := (number, place, fingerprint_of(values))) not in tried:
-                        tried.add(key)
-                        at = ", ".join(f"{n} = {v!r}" for n, v in values.items())
-                        with suppress(CatProbError):
-                            why = premises.cite(
-                                lemma, links, values, name, fact + (at and f" (at {at})")
-                            )
-                            if why:
-                                obstacles.setdefault(name, []).append(
-                                    f"{at and f' at {at}'}: {why}"
-                                )
-    return [f"The {name} was not used{whys[-1]}." for name, whys in obstacles.items()]
+        for place, (lemma, links, (name, fact)) in enumerate(chains):
+            for values in _values_to_try(lemma, links, present):
+                if (key := (place, fingerprint_of(values))) in tried:
+                    continue
+                tried.add(key)
+                at = ", ".join(f"{n} = {v!r}" for n, v in values.items())
+                with suppress(CatProbError):
+                    why = premises.cite(lemma, links, values, name, [*fact, at and f" (at {at})"])
+                    notes |= {name: f"{at and f'at {at}, '}{why}"} if why else {}
+    return notes

@@ -6,10 +6,11 @@ import heapq
 import itertools
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 from catprob.core.spaces.space import Space
 from catprob.proofs.markov.matcher import Host, Pattern, Recipe
-from catprob.proofs.markov.nets import Net
+from catprob.proofs.markov.nets import Net, Node
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
 
 _BOXES_A_STEP = 40
@@ -17,6 +18,9 @@ _BOXES_A_STEP = 40
 _BOXES_A_TURN = 400
 """A net's turn ends when its rewrites have made so many boxes, so that large nets move on."""
 _IN_VAIN = 0.1
+
+_Shape: TypeAlias = tuple[tuple[Node, ...], tuple[int, ...]]
+"""A net without its inputs, which all nets of one search share."""
 
 
 def _features(net: Net) -> Counter[Hashable]:
@@ -46,7 +50,7 @@ class Search:
         ]
         self.patterns.sort(key=lambda entry: len(entry[0].new.nodes) - len(entry[0].old.nodes))
         self.goals = [_features(end) for end in reversed(ends)]
-        self.reached: list[dict[Hashable, tuple[Net, Rewrite] | None]] = [{}, {}]
+        self.reached: list[dict[_Shape, tuple[Net, Rewrite] | None]] = [{}, {}]
         self.queues: list[list[tuple[float, int, int, Net, Iterator[Rewrite | None]]]] = [[], []]
         self.nearest = [(float("inf"), end) for end in ends]
         self.spent_on, self.tickets = [0.0, 0.0], itertools.count()
@@ -87,6 +91,13 @@ class Search:
                 back = [step._replace(forwards=not step.forwards) for step in self._path(1, met)]
                 return self._path(0, met)[::-1] + back
         return None
+
+    def explore(self, budget: float) -> list[Net]:
+        """The nets that the first end leads to before `spent` is `budget`, from the smallest."""
+        while self.spent < budget and self.queues[0]:
+            self._turn(0, budget)
+        start, *others = (Net(self.ends[0].inputs, *key) for key in self.reached[0])
+        return [start, *sorted(others, key=lambda net: len(net.nodes))]
 
     def _turn(self, side: int, budget: float) -> Net | None:
         cost, _, depth, net, moves = heapq.heappop(self.queues[side])

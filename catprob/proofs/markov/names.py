@@ -31,7 +31,8 @@ def _objects(value: object, counted: bool) -> Iterator[tuple[str, bool]]:
 
 
 def _type_text(box: AbstractBox) -> str:
-    return f"{box.dom!r} -> {box.cod!r}{', deterministic' * (box.monad is None)}"
+    kind = ", deterministic" * box.deterministic + ", not total" * (not box.total)
+    return f"{box.dom!r} -> {box.cod!r}{kind}"
 
 
 class Names:

@@ -14,7 +14,7 @@ import attrs
 
 from catprob.core.pruning import needed_nodes
 from catprob.core.spaces.space import Space
-from catprob.core.terms import Graph, Label, Leaf, Step, Term
+from catprob.core.terms import Graph, Label, Leaf, Step
 from catprob.core.types.inference import named
 
 
@@ -202,7 +202,7 @@ def renumbered(net: Net) -> tuple[Net, dict[int, int]]:
     return Net(net.inputs, tuple(placed), tuple([numbers[w] for w in outputs])), numbers
 
 
-def term_for(net: Net, name: str) -> Term:
+def term_for(net: Net, name: str) -> Graph:
     """A net in normal form as a term, without its clock."""
     types = net.types()
     buses = {wire: bus for bus, wire in enumerate(w for w, x in types.items() if x != CLOCK)}

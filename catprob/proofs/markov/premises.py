@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from catprob.channels.abstract import AnyMarkov, abstract_boxes
+from catprob.channels.abstract import AbstractCategory, abstract_boxes
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.conditionals import Conditional
 from catprob.channels.state_box import StateBox
@@ -27,6 +27,7 @@ from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import assumption_text
 from catprob.equations.checking import Equation, check
 from catprob.equations.sides import require_typed, unify
+from catprob.equations.wording import Phrase, text_of
 from catprob.errors import CatProbError, SpaceError
 from catprob.probability.monads import Probability, semantics_of
 from catprob.probability.subdistribution import Subdistribution
@@ -37,6 +38,7 @@ from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net, Node, normal, term_for
 from catprob.proofs.markov.rewrites import Rewrite, Rule, replay
 from catprob.proofs.proof import Proof
+from catprob.proofs.stating import quoted
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Uniform
@@ -86,7 +88,8 @@ class Premises:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.sides = claim, sides_of(claim)
         self.assumed = [unfolded(equation, claim.lhs.dom) for equation in claim.hypotheses]
-        self.names = Names([*self.sides, *itertools.chain(*self.assumed)], claim.conditions)
+        fixed = [part for axiom in claim.axioms for part in axiom.fixed_parts()]
+        self.names = Names([*self.sides, *itertools.chain(*self.assumed), *fixed], claim.conditions)
         cited = [t for lemma in claim.lemmas for c in lemma.claims for t in c.terms]
         commutative = claim.commutes and all_commute([*self.names.leaves, *cited])
         self.conditions = (*claim.conditions, *_filled(self.sides[0].dom))
@@ -98,18 +101,25 @@ class Premises:
         """The boxes that are known to exist, and so may stand around a rule."""
         for number, terms in enumerate(self.assumed, 1):
             self._assume(claim.hypotheses[number - 1], terms, number)
+        for part in fixed:
+            self.signature.nets([part])
         for box in self.names.conditionals:
-            self._define(box)
+            self.define(box)
         self.kinds.update(dict.fromkeys(self.signature.kinds.values()))
 
     def checked(self, steps: Sequence[Rewrite]) -> list[Net] | None:
         """The nets of a proof, if these steps are one."""
+        return self.replayed(self.ends[0], steps, self.ends[1])
+
+    def replayed(self, start: Net, steps: Sequence[Rewrite], end: Net) -> list[Net] | None:
+        """The nets that the steps pass through, if they join these two by admitted rules."""
         around = (node.kind for step in steps for node in step.context.nodes)
         if {step.rule for step in steps} <= set(self.rules) and self.kinds.keys() >= set(around):
-            return replay(self.ends[0], steps, self.ends[1])
+            return replay(start, steps, end)
         return None
 
-    def _admit(self, rule: Rule) -> Rule:
+    def admit(self, rule: Rule) -> Rule:
+        """Make a rule one of the premises. Only trusted files may call this."""
         self.rules.append(rule)
         self.kinds.update((node.kind, None) for node in (*rule.lhs.nodes, *rule.rhs.nodes))
         for space in set(rule.lhs.inputs):
@@ -122,29 +132,29 @@ class Premises:
         if space.variables or not space.finite:
             base = space.base if isinstance(space, Simplex) else space
             whole = space == space.unrestricted()
-            return leaf(Uniform(space)) if whole and self._is_colours(base) else None
+            return leaf(Uniform(space)) if whole and self.is_colours(base) else None
         return next((Leaf(constant(x), constant(x).dom, space) for x in space), None)
 
-    def _is_colours(self, space: Space) -> bool:
+    def is_colours(self, space: Space) -> bool:
         """Whether the space is certainly finite and not empty."""
         if not space.variables:
             return space.finite and space.size > 0
         if isinstance(space, AbstractObject):
             return space.name in self.names.colours
         if isinstance(space, Multisets):
-            return space.finite and not space.is_full and self._is_colours(space.base)
-        return len(space.wires) > 1 and all(map(self._is_colours, space.wires))
+            return space.finite and not space.is_full and self.is_colours(space.base)
+        return len(space.wires) > 1 and all(map(self.is_colours, space.wires))
 
     def _assume(self, equation: Equation, terms: list[Term], number: int) -> None:
         name = equation.name or f"hypothesis{f' {number}' * (len(self.assumed) > 1)}"
-        fact = equation.name or f"{name}: {equation}"
+        fact: Phrase = [equation.name] if equation.name else [f"{name}: ", quoted(equation)]
         nets = self.signature.nets(terms)
         self._given.add(frozenset(nets))
         for lhs, rhs in itertools.combinations(nets, 2):
             if lhs != rhs:
-                self._admit(Rule(lhs, rhs, name, shorten(fact, 300)))
+                self.admit(Rule(lhs, rhs, name, text_of(fact), phrase=fact))
 
-    def _define(self, box: Conditional) -> Rule | None:
+    def define(self, box: Conditional) -> Rule | None:
         """A joint is its marginal on the given outputs, followed by its conditional."""
         (joint,) = self.signature.nets([box.joint])
         kind = self.signature.kind(leaf(box), tuple(True for _ in box.dom.wires))
@@ -161,7 +171,7 @@ class Premises:
             return None
         known = next((r for r in self.rules if (r.lhs, r.rhs) == (lhs, rhs)), None)
         name = f"definition of {box.text()}"
-        return known or self._admit(Rule(lhs, rhs, name, f"the {name}", defines=kind))
+        return known or self.admit(Rule(lhs, rhs, name, f"the {name}", defines=kind))
 
     def introduce(self, joint: Net, given: int, text: str) -> Rule | None:
         """A conditional of the last outputs of a net given the first, if the claim allows one."""
@@ -170,13 +180,12 @@ class Premises:
         if not (self.claim.conditionals and usable and joint.is_typed()):
             return None
         places = range(given), range(given, len(joint.outputs))
-        return self._define(Conditional(term_for(joint, text), *places))
+        return self.define(Conditional(term_for(joint, text), *places))
 
     def compute(self, lhs: Net, rhs: Net, texts: Sequence[str]) -> Rule | None:
         """An equation without abstract boxes, if `check` or the prover for all sizes shows it."""
         kinds = [node.kind for node in (*lhs.nodes, *rhs.nodes)]
-        random = any(k.abstract and not k.deterministic for k in kinds)
-        if random or not all(k in self.kinds and k.droppable and not k.ordered for k in kinds):
+        if not all(kind in self.kinds and _is_computable(kind) for kind in kinds):
             return None
         if lhs.inputs != rhs.inputs or not (lhs.is_typed() and rhs.is_typed()):
             return None
@@ -185,7 +194,7 @@ class Premises:
             require_typed(claim.terms)
             if any(term.symbolic for term in claim.terms):
                 names, found = Names(claim.terms), counting.derive(claim)
-                sound = all(map(self._holds, found.conditions))
+                sound = all(map(self.holds, found.conditions))
                 sound = sound and self.names.colours.issuperset(names.objects)
                 name, cited = "calculation", "".join(f", by {fact}" for fact in found.facts)
             else:
@@ -195,46 +204,62 @@ class Premises:
         except (CatProbError, StuckError):
             return None
         fact = f"{name}: {texts[0]} = {texts[1]}{cited}"
-        return self._admit(Rule(lhs, rhs, name, fact)) if sound else None
+        return self.admit(Rule(lhs, rhs, name, fact)) if sound else None
 
     def cite(
-        self, lemma: Proof, links: Sequence[Claim], values: Mapping[str, Any], name: str, fact: str
+        self,
+        lemma: Proof,
+        links: Sequence[Claim],
+        values: Mapping[str, Any],
+        name: str,
+        fact: Phrase,
     ) -> str:
         """Admit a chain of a lemma at these sizes and objects, or say why that cannot be."""
         assumed = [unfolded(equation, links[0].lhs.dom) for equation in lemma.hypotheses]
         stated = [term for link in links for term in sides_of(link)]
         conditions = list(dict.fromkeys(c for link in links for c in link.conditions))
         names = Names(stated, conditions)
-        if lemma.assumptions:
-            return f"it assumes {assumption_text(lemma.assumptions[0])}"
-        if not self.signature.commutative and _takes_commutativity(links, assumed):
-            return "it takes its abstract channels to commute, and this monad is not commutative"
-        if any(frozenset(self.signature.nets(terms)) not in self._given for terms in assumed):
-            return "it rests on a hypothesis at another type"
+        if obstacle := self._other_setting(lemma, links, assumed):
+            return obstacle
         if not fixed_names(names, assumed).isdisjoint(values):
             return "it was proved for fixed names"
         for each in names.objects:
             space = values.get(each, AbstractObject(each))
             counted = each in names.colours or each in values or not names.boxes
-            if counted and not self._is_colours(space):
+            if counted and not self.is_colours(space):
                 return f"it needs {space!r} to be finite and not empty"
         needed = [c.subs(**values) for c in conditions]
         needed += [size >= 0 for size in values.values() if isinstance(size, Size)]
-        missing = [c for c in needed if not self._holds(c)]
+        missing = [c for c in needed if not self.holds(c)]
         carried = tuple(c for c in missing if isinstance(c, SizeCondition))
         if missing and (values or not self._is_possible(carried)):
             return f"it needs {missing[0]}"
         terms = [Substitution(types=values).term(term) for term in stated]
-        if obstacle := self._unknown_box(Names(terms)):
+        if obstacle := self.unknown_box(Names(terms)):
             return obstacle
         require_typed(terms)
         for lhs, rhs in [(terms[0], terms[-1]), *zip(terms[::2], terms[1::2], strict=True)]:
             old, new = self.signature.nets([lhs, rhs])
             if old != new and not any((r.lhs, r.rhs) == (old, new) for r in self.rules):
-                self._admit(Rule(old, new, name, fact, carried))
+                self.admit(Rule(old, new, name, text_of(fact), carried, phrase=fact))
         return ""
 
-    def _holds(self, condition: SizeCondition | bool) -> bool:
+    def _other_setting(
+        self, lemma: Proof, links: Sequence[Claim], assumed: Sequence[Sequence[Term]]
+    ) -> str:
+        """What a lemma took for granted and the claim does not, if anything."""
+        if lemma.assumptions:
+            return f"it assumes {assumption_text(lemma.assumptions[0])}"
+        if lemma.axioms:
+            return "it rests on axioms"  # `schemas.instantiate` compares those
+        if not self.signature.commutative and _takes_commutativity(links, assumed):
+            return "it takes its abstract channels to commute, and this monad is not commutative"
+        if any(frozenset(self.signature.nets(terms)) not in self._given for terms in assumed):
+            return "it rests on a hypothesis at another type, or on one that is not given"
+        return ""
+
+    def holds(self, condition: SizeCondition | bool) -> bool:
+        """Whether the conditions of the claim imply this one."""
         if isinstance(condition, bool):
             return condition
         return condition in self.conditions or counting.implies(self.conditions, condition)
@@ -246,7 +271,7 @@ class Premises:
             return False
         return True
 
-    def _unknown_box(self, names: Names) -> str:
+    def unknown_box(self, names: Names) -> str:
         """A lemma takes for granted that its abstract boxes and their conditionals exist."""
         for box in names.boxes.values():
             mine = self.names.boxes.get(box.name)
@@ -258,6 +283,13 @@ class Premises:
             if kind.abstract and kind not in self.kinds and not free:
                 return f"it takes {dagger.text()} to exist, which needs conditionals=True here"
         return ""
+
+
+def _is_computable(kind: Kind) -> bool:
+    """Whether a box is concrete or a function, and is total or is a test that can be run."""
+    observes = kind.leaf.monad == Subdistribution() and not kind.leaf.symbolic
+    unknown = kind.abstract and not kind.deterministic
+    return (kind.droppable or observes) and not (unknown or kind.ordered)
 
 
 def _takes_commutativity(links: Sequence[Claim], assumed: Sequence[Sequence[Term]]) -> bool:
@@ -282,7 +314,7 @@ def _exists(box: Conditional, kind: Kind, lhs: Net, rhs: Net) -> bool:
     One of an abstract channel is taken to. Without negative weights, every one does. Any other
     has to be concrete, and is checked.
     """
-    weighted = isinstance(semantics_of(box.joint), Probability | AnyMarkov | Subdistribution)
+    weighted = isinstance(semantics_of(box.joint), Probability | AbstractCategory | Subdistribution)
     if weighted and (kind.abstract or kind.positive):
         return True
     if box.joint.symbolic:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from typing import TypeAlias
+from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 import attrs
 
 from catprob import _limits
-from catprob.channels.channel import as_channel, of_term
+from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.substitution import Substitution
 from catprob.equations.checking import Equation
 from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
-from catprob.probability.monads import D
+from catprob.probability.monads import D, G, S
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov.models import ModelSearch, Proposal
 from catprob.proofs.markov.names import Names
@@ -66,16 +67,20 @@ class _Refuter:
         self.sides, self.equation = sides_of(claim), claim.equation
         assumed = [unfolded(equation, claim.lhs.dom) for equation in claim.hypotheses]
         self.hypotheses = [Equation(*map(of_term, terms)) for terms in assumed]
-        names = Names([*self.sides, *itertools.chain(*assumed)], claim.conditions)
+        self.axioms = claim.axioms
+        fixed = [part for axiom in claim.axioms for part in axiom.fixed_parts()]
+        names = Names([*self.sides, *itertools.chain(*assumed), *fixed], claim.conditions)
         self.search = ModelSearch(names, self.sides, assumed, claim.conditions)
         random = any(box.monad is not None for box in names.boxes.values())
-        weighted = self.search.monad.common_with(D) is not None
-        self.signed = random and weighted and not claim.conditionals
+        weighted = self.search.monad.common_with(S) is not None
+        any_signs = all(axiom.in_any_monad for axiom in claim.axioms)
+        self.signed = random and weighted and any_signs and not claim.conditionals
+        self.is_possible = all(axiom.is_testable for axiom in claim.axioms)
         self.found: dict[bool, Verdict | None] = {False: None, True: None}
 
     def look(self, steps: float, signed: bool) -> Verdict | None:
         """Go on for so many steps, unless a counter-model of this sort is known."""
-        if self.found[signed] is None and (self.signed or not signed):
+        if self.is_possible and self.found[signed] is None and (self.signed or not signed):
             budget = self.search.spent + steps
             self.found[signed] = confirmed(self.search, budget, signed, self._confirm)
         return self.found[signed]
@@ -83,8 +88,16 @@ class _Refuter:
     def solve(self, steps: float, signed: bool) -> Verdict | None:
         return _first_confirmed(self.search.solutions(steps, signed), self._confirm)
 
+    def _meets_axioms(self, values: Mapping[str, Any]) -> bool:
+        channels = (value for value in values.values() if isinstance(value, Channel))
+        monads = [self.search.monad, *(channel.monad for channel in channels)]
+        unsigned = all(monad.common_with(D) in (D, G, Subdistribution()) for monad in monads)
+        return all(axiom.is_met(values, unsigned) for axiom in self.axioms)
+
     def _confirm(self, proposal: Proposal) -> Verdict | None:
         values, args = proposal
+        if not self._meets_axioms(values):
+            return None
         for hypothesis in self.hypotheses:
             if not _is_met(hypothesis.subs(values)):
                 return None
@@ -126,12 +139,15 @@ def searched(claim: Claim) -> str:
     """How far `refute` has looked."""
     refuter = _refuter(claim)
     search = refuter.search
+    if not refuter.is_possible:
+        return "No counterexample was looked for, since none could be tested against the axioms."
     if not search.worlds:
         return "No counterexample was looked for, since no small matrices fit the types."
     values = [value for world in search.worlds for value in world.types.values()]
     sets = [value.size for value in values if not isinstance(value, int)]
     numbers = [value for value in values if isinstance(value, int)]
     what = "stochastic and signed matrices" if refuter.signed else "stochastic matrices"
+    what = "sub" * (not all(box.total for box in search.names.boxes.values())) + what
     return (
         f"No counterexample was found in {search.tried:,} trials"
         + f" with {what}" * bool(search.names.boxes)

@@ -17,7 +17,9 @@ from typing import NamedTuple
 
 import attrs
 
+from catprob.channels.substitution import Substitution
 from catprob.core.spaces.sizes import SizeCondition
+from catprob.equations.wording import Phrase
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, all_within, normal
 
 
@@ -33,6 +35,18 @@ class Rule:
     """What a proof that uses the rule has to add to its conditions."""
     defines: Kind | None = None
     """The conditional whose defining equation it is."""
+    grounds: Grounds | None = None
+    """Why it holds, if it is an instance of an axiom or of a lemma."""
+    phrase: Phrase | None = None
+    """The fact with its formulas, for LaTeX."""
+
+
+@attrs.frozen(eq=False)
+class Grounds:
+    """The values at which an axiom or a lemma is used, and a proof of each of its premises."""
+
+    values: Substitution
+    proofs: Sequence[tuple[Sequence[Net], Sequence[Rewrite]]]
 
 
 class Context(NamedTuple):

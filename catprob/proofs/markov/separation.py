@@ -15,15 +15,17 @@ from collections.abc import Sequence
 import attrs
 
 from catprob import _limits
+from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.substitution import Substitution
 from catprob.equations.checking import side_text
-from catprob.equations.properties import as_property, factorisation, independence_in, is_independent
+from catprob.equations.independence import Independence, independence_in
+from catprob.equations.properties import as_property, is_independent
 from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs import counting
-from catprob.proofs.claims import Claim, Derivation, Step, all_commute
+from catprob.proofs.claims import Claim, Derivation, Step, all_commute, listing
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.introducing import shares_randomness
 from catprob.proofs.markov.kinds import Signature
@@ -33,6 +35,8 @@ from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.refuting import confirmed
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import assertion_for, refutation
+from catprob.render.annotations import labelled
+from catprob.render.pictures import Note
 
 
 def _known(net: Net, given: Sequence[int]) -> set[int]:
@@ -60,12 +64,17 @@ def _connected(net: Net, start: Sequence[int], cut: set[int]) -> set[int]:
     return found
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Separation(Derivation, Step):
-    """A derivation of one step. The outputs of `net` are the given, the left and the right."""
+    """A derivation of one step. The outputs of `net` are the `wires` of the joint, in order."""
 
     net: Net
     needs_conditionals: bool
+    wires: Sequence[int] = ()
+    roles: Sequence[str] = ()
+    """For each of those wires, whether it is on the left, on the right or given."""
+
+    __setstate__ = restore_fields
 
     @property
     def rule(self) -> str:
@@ -91,32 +100,59 @@ class Separation(Derivation, Step):
             f"those are cut.\n{category}"
         )
 
+    @property
+    def _labels(self) -> list[str]:
+        return [f"{wire} ({role})" for wire, role in zip(self.wires, self.roles, strict=True)]
+
     def __str__(self) -> str:
-        return f"The given wires and the two groups are {net_text(self.net)}\n{self._reason}"
+        if not self.wires:  # as release 0.2 stored it
+            return f"The given wires and the two groups are {net_text(self.net)}\n{self._reason}"
+        return f"Wires {listing(self._labels)} are {net_text(self.net)}\n{self._reason}"
+
+    @property
+    def _picture(self) -> Channel:
+        return of_term(labelled(term_for(self.net, "joint"), self._labels))
+
+    def drawing(self) -> tuple[list[Channel], list[Note]]:
+        return [self._picture], []
 
     def to_latex(self) -> str:
-        return f"{of_term(term_for(self.net, 'joint')).to_tikz()}\n\n{self._reason}"
+        return f"{self._picture.to_tikz()}\n\n{self._reason}"
 
     def to_html(self) -> str:
-        small = len(self.net.nodes) <= 300
-        picture = of_term(term_for(self.net, "joint")).to_svg() if small else ""
+        picture = self._picture.to_svg() if len(self.net.nodes) <= 300 else ""
         return f"<div>{picture}</div><div>{html.escape(self._reason)}</div>"
 
 
-def _separation(net: Net, given: int, left: int) -> Separation | None:
+def _separation(
+    channel: Channel, groups: Sequence[Sequence[int]], signature: Signature
+) -> Separation | None:
+    """The proof that the first two groups of outputs are independent given the third, if any."""
+    wires = sorted({wire for group in groups for wire in group})
+    (net,) = signature.nets([channel.marginal(wires).term])
     kinds = [node.kind for node in net.nodes]
     if not all(kind.droppable and not kind.ordered for kind in kinds):
         return None
-    seen, first, second = (
-        net.outputs[:given],
-        net.outputs[given:][:left],
-        net.outputs[given + left :],
-    )
+    first, second, seen = ([net.outputs[wires.index(wire)] for wire in group] for group in groups)
     known = _known(net, seen)
     if not _connected(net, first, known).isdisjoint(second):
         return None
     hard = shares_randomness(net, net.behind(seen), net.behind([*first, *second], cut=known))
-    return None if hard and not all(kind.positive for kind in kinds) else Separation(net, hard)
+    if hard and not all(kind.positive for kind in kinds):
+        return None
+    named = list(zip(("left", "right", "given"), groups, strict=True))
+    roles = [", ".join(role for role, group in named if wire in group) for wire in wires]
+    return Separation(net, hard, wires, roles)
+
+
+def separated(stated: Independence, claim: Claim) -> Separation | None:
+    """A proof of a claim of independence by d-separation, if its category allows that one."""
+    joint, groups = stated.joint, stated[1:]
+    if not joint.term.variables or claim.lhs.dom != joint.dom:
+        return None
+    signature = Signature(claim.conditions, claim.commutes)
+    found = _separation(joint, groups, signature)
+    return found if found and found.needs_conditionals <= claim.conditionals else None
 
 
 def independence(
@@ -130,10 +166,9 @@ def independence(
     conditions = counting.conditions_for([channel.term], None, ())
     names = Names([channel.term], conditions)
     commutative = all_commute([channel.term])
-    ordered = channel.marginal([*given, *left, *right]).term
-    (net,) = Signature(conditions, commutative).nets([ordered])
-    if (found := _separation(net, len(given), len(left))) is not None:
-        (lhs, rhs), _ = unify(factorisation(channel, left, right, given).sides, None)
+    found = _separation(channel, (left, right, given), Signature(conditions, commutative))
+    if found is not None:
+        (lhs, rhs), _ = unify(Independence(channel, left, right, given).sides(), None)
         claim = Claim(
             lhs, rhs, None, conditions, conditionals=found.needs_conditionals, commutes=commutative
         )

@@ -27,6 +27,7 @@ from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.space import Space
 from catprob.errors import UndecidableError
 from catprob.probability.monads import D, S
+from catprob.probability.subdistribution import Subdistribution
 from catprob.states.dist import Dist, Simplex
 from catprob.states.even_urns import one
 from catprob.states.interval import Interval
@@ -79,12 +80,15 @@ def _reader(wire: Space, deterministic: bool) -> Channel:
 
 
 class StandIn:
-    """The shape of the matrix for one abstract box: `height` rows, and a column an outcome."""
+    """The shape of the matrix for one abstract box: `height` rows, and a column an outcome.
+
+    A box that may fail has one more column, which holds the weight of failure.
+    """
 
     def __init__(self, box: AbstractBox, monad: Semantics) -> None:
         self.name, self.monad, self.dom, self.cod = box.name, monad, box.dom, box.cod
-        self.deterministic = box.monad is None
-        self.type = box.dom.fingerprint, box.cod.fingerprint, self.deterministic
+        self.deterministic, self.total = box.deterministic, box.total
+        self.type = box.dom.fingerprint, box.cod.fingerprint, self.deterministic, self.total
         self.before: Channel | None = None
         self.after: Channel | None = None
         self.runs = not box.dom.continuous
@@ -99,7 +103,7 @@ class StandIn:
             self.outcomes = [box.cod.unpack(y) for y in box.cod]
         else:
             self._pick_outcomes(box.cod)
-        self.height, self.width = self.dom.size, len(self.outcomes)
+        self.height, self.width = self.dom.size, len(self.outcomes) + (not self.total)
         if self.height > 2 * _MOST_LISTED or (self.height and not self.width):
             raise UndecidableError(f"{box.name} has no small matrix")
         self._rows = {self.dom.unpack(x): i for i, x in enumerate(self.dom)}
@@ -121,11 +125,14 @@ class StandIn:
 
     def channel(self, matrix: Matrix) -> Channel:
         rows = [[Fraction(int(w.p), int(w.q)) for w in row] for row in matrix]
-        name = self.name
+        rows, name = [row[: len(self.outcomes)] for row in rows], self.name
         if self.before is not None or self.after is not None:
             name = str([list(map(str, row)) for row in rows]).replace("'", "")
         own = not (self.monad.common_with(D) or D.common_with(self.monad))
-        if own and all(w in (0, 1) for row in rows for w in row):
+        if not self.total:
+            monad: Semantics = self.monad if own else Subdistribution()
+            channel = Channel.from_matrix(rows, self.dom, self.cod, monad, name=name)
+        elif own and all(w in (0, 1) for row in rows for w in row):
             images = (self.cod.listing[row.index(Fraction(1))] for row in rows)
             function = functools.partial(_looked_up, dict(zip(self._rows, images, strict=True)))
             channel = Channel.deterministic(function, self.dom, self.cod, name)

@@ -21,6 +21,7 @@ from catprob.channels.conditionals import Conditional
 from catprob.core.box import Args
 from catprob.errors import CatProbError
 from catprob.probability.monads import Probability, semantics_of
+from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import CLOCK, Kind, Net
 from catprob.proofs.markov.stand_ins import Matrix, StandIn, is_small
@@ -152,7 +153,7 @@ class Evaluator:
         if name == self.unknown:
             return [(y, ONE, place * box.width + j) for j, y in enumerate(box.outcomes)]
         weights = self.matrices[name][place]
-        return [(y, weight, -1) for y, weight in zip(box.outcomes, weights, strict=True) if weight]
+        return [(y, weight, -1) for y, weight in zip(box.outcomes, weights, strict=False) if weight]
 
     def _conditioned(self, kind: Kind, box: Conditional, args: Args) -> Row:
         if kind not in self._joints:
@@ -172,7 +173,8 @@ class Evaluator:
 
     def _concrete_row(self, kind: Kind, args: Args) -> Row:
         leaf = kind.leaf
-        if leaf.symbolic or leaf.cod.continuous or not isinstance(semantics_of(leaf), Probability):
+        weighted = isinstance(semantics_of(leaf), Probability | Subdistribution)
+        if leaf.symbolic or leaf.cod.continuous or not weighted:
             raise NoTableError
         try:
             state = of_term(leaf).at(*args)

@@ -15,9 +15,12 @@ from catprob.core.messages import shorten
 from catprob.core.terms import Term
 from catprob.equations.checking import Equation
 from catprob.errors import DomainError, TooLargeError, UndecidableError
+from catprob.proofs import counting
 from catprob.proofs.claims import Claim
+from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.premises import Premises
+from catprob.proofs.markov.rewrites import Rule
 
 
 def _is_false(equation: Equation) -> bool:
@@ -67,10 +70,24 @@ def require_possible(premises: Premises) -> None:
                     _refuse(hypothesis, "one side is deterministic and the other is not")
 
 
+def require_true_instance(premises: Premises, rule: Rule) -> None:
+    """An axiom that fails for concrete channels of the claim cannot be met beside them."""
+    kinds = [node.kind for net in (rule.lhs, rule.rhs) for node in net.nodes]
+    if not premises.claim.axioms or not kinds or any(kind.abstract for kind in kinds):
+        return
+    lhs, rhs = (term_for(net, f"[{net_text(net)}]") for net in (rule.lhs, rule.rhs))
+    claim = Claim(lhs, rhs, None, (*premises.claim.conditions, *rule.conditions))
+    if counting.refute(claim) is not None if claim.variables else _is_false(claim.equation):
+        raise DomainError(
+            f"no channels meet the assumptions, since {rule.name} leads to {claim}, which is "
+            "false: use abstract channels in place of the concrete ones, or correct the axiom"
+        )
+
+
 def require_consistent(claim: Claim) -> None:
     """Hypotheses that have led to a false equation between concrete channels cannot be met."""
     concrete = not any(term.symbolic for term in claim.terms)
-    if claim.hypotheses and concrete and _is_false(claim.equation):
+    if claim.assumes and concrete and _is_false(claim.equation):
         raise DomainError(
             f"no channels meet the hypotheses, since they lead to {claim}, which is false: "
             "correct them"

@@ -182,7 +182,7 @@ class _Induction:
         """P(N) at those other sizes that a step may lead to, and that meet the conditions."""
         claim = self.claim
         assumed = (term.variables for each in claim.hypotheses for term in terms_of(each))
-        fixed = _tied(claim).union([self.name], *assumed)
+        fixed = _tied(claim).union([self.name], *assumed, *(a.variables for a in claim.axioms))
         free = sorted(counting.size_names_in(claim) - fixed)
         gains = [sign * gain for gain in iterations.gains.values() for sign in (1, -1)]
         shifts = [{name: sizes(name) + gain} for name in free for gain in gains]
@@ -281,7 +281,8 @@ def _by_induction(claim: Claim, name: str, start: SizeLike, provers: Provers) ->
     usable = (h for h in claim.hypotheses if not any(name in t.variables for t in terms_of(h)))
     old, parts = sizes(name), []
     size = old if same_size(start, 0) else new_size("N", claim.variables)
-    claim = attrs.evolve(claim, hypotheses=tuple(usable))
+    axioms = tuple(axiom for axiom in claim.axioms if name not in axiom.variables)
+    claim = attrs.evolve(claim, hypotheses=tuple(usable), axioms=axioms)
     if size is not old:
         written = Remark("Write", [quote(old), " as ", quote(start + size)])
         claim, parts = _at(claim, {name: start + size}), [Part(written, "change of variable")]

@@ -139,10 +139,12 @@ def test_long_and_wide_diagrams_get_counter_models():
 def test_the_text_of_a_proof():
     assert str(daggers_compose()).splitlines()[1:5] == [
         "    z = g(f(p())); (z, (g @ f).dagger(p)(z))",
-        "  = x = p(); (g(f(x)), x)    [definition of (g @ f).dagger(p)]",
-        "  = y = f(p()); (g(y), f.dagger(p)(y))    [definition of f.dagger(p)]",
+        "  = x = p(); (g(f(x)), x)    [definition of (g @ f).dagger(p)] "
+        "right to left, at z = g(f(p())); (g @ f).dagger(p)(z)",
+        "  = y = f(p()); (g(y), f.dagger(p)(y))    [definition of f.dagger(p)] "
+        "left to right, at x = p(); f(x)",
         "  = z = g(f(p())); (z, f.dagger(p)(g.dagger(f @ p)(z)))    "
-        "[definition of g.dagger(f @ p)]",
+        "[definition of g.dagger(f @ p)] left to right, at y = f(p()); g(y)",
     ]
 
 
