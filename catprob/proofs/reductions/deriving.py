@@ -10,9 +10,15 @@ from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.reductions import induction, mixtures, two_colours
+from catprob.proofs.reductions.iterations import is_symbolic_iteration
 from catprob.proofs.reductions.parts import Direct, Provers
 
-_REDUCTIONS = (two_colours, mixtures, induction)
+_REDUCTIONS = [
+    (two_colours.is_about, two_colours.derive),
+    (mixtures.is_about, mixtures.derive),
+    (is_symbolic_iteration, induction.derive),
+]
+"""Which boxes each reduction is about, and the reduction."""
 _DEEPEST = 3
 """How many reductions may stand inside each other."""
 _STEPS_OF_A_FIRST_TRY = 250
@@ -21,15 +27,16 @@ _STEPS_OF_A_FIRST_TRY = 250
 def derive(claim: Claim, direct: Direct, depth: int = 0) -> Derivation | Verdict:
     """What `direct` answers, unless that gets stuck and a reduction leads to a proof."""
     leaves = [leaf for term in claim.terms for leaf in all_leaves(term)]
-    fitting = [each for each in _REDUCTIONS if any(map(each.is_about, leaves))]
+    fitting = [reduce for is_about, reduce in _REDUCTIONS if any(map(is_about, leaves))]
     if not (fitting and claim.variables) or depth == _DEEPEST:
         return direct(claim)
-    with suppress(StuckError), _limits.limits(search=min(_STEPS_OF_A_FIRST_TRY, _search())):
+    steps = min(_STEPS_OF_A_FIRST_TRY, _limits.current().search)
+    with suppress(StuckError), _limits.limits(search=steps):
         return direct(claim)
     provers, reports = Provers(direct, lambda part: derive(part, direct, depth + 1)), []
-    for reduction in fitting:
+    for reduce in fitting:
         try:
-            return reduction.derive(claim, provers)
+            return reduce(claim, provers)
         except StuckError as error:
             reports.append(str(error))
         except CatProbError as error:  # such as a smaller claim whose sides have different types
@@ -38,7 +45,3 @@ def derive(claim: Claim, direct: Direct, depth: int = 0) -> Derivation | Verdict
         return direct(claim)
     except StuckError as error:
         raise StuckError("\n".join(filter(None, [str(error), *reports]))) from None
-
-
-def _search() -> int:
-    return _limits.current().search

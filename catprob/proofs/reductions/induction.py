@@ -22,7 +22,7 @@ from catprob.channels.conditionals import Conditional
 from catprob.channels.iteration import Iterated, iterate
 from catprob.channels.substitution import Substitution
 from catprob.core.spaces.sizes import Size, SizeCondition, SizeLike, same_size, size_names, sizes
-from catprob.core.spelling import text
+from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Term, all_leaves
 from catprob.core.types.inference import sequence, structural
 from catprob.equations.checking import Equation
@@ -34,26 +34,26 @@ from catprob.probability.monads import Probability
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, StuckError, terms_of
 from catprob.proofs.counting.trusted.weighing import has_weight
-from catprob.proofs.markov.matcher import Host, Pattern
-from catprob.proofs.markov.premises import Premises, sides_of
-from catprob.proofs.markov.rewrites import filled
-from catprob.proofs.reductions.editing import term_of_net
+from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.iterations import (
     Context,
     Iterations,
     Run,
-    is_symbolic_iteration,
     new_size,
 )
-from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, equation_of, stated
-
-is_about = is_symbolic_iteration
+from catprob.proofs.reductions.parts import (
+    Part,
+    Provers,
+    Reduction,
+    assuming,
+    between,
+    equation_of,
+    stated,
+)
+from catprob.proofs.reductions.rewriting import by_one_rewrite
 
 _HYPOTHESIS, _EXCHANGE = "induction hypothesis", "iterations of one step commute"
 _ADDITION = "f.iterate(M + N) = f.iterate(M) @ f.iterate(N)"
-_SHARE = 0.15
-"""The share of `limits(search=...)` that each way to take the step gets."""
-_MOST_REWRITES = 4
 
 _Tactic: TypeAlias = Callable[[Claim, Sequence[Equation]], list[Part]]
 
@@ -68,13 +68,10 @@ def _at(claim: Claim, values: Mapping[str, SizeLike]) -> Claim:
     conditions += [size >= 0 for size in values.values()]
     if any(c is False for c in conditions):
         raise StuckError("No sizes meet the conditions.")
-    kept = tuple(dict.fromkeys(c for c in conditions if not counting.implies((), c)))
+    open_ = (c for c in conditions if isinstance(c, SizeCondition))
+    kept = tuple(dict.fromkeys(c for c in open_ if not counting.implies((), c)))
     terms = map(Substitution(types=values).term, claim.terms)
     return _with_sides(attrs.evolve(claim, conditions=kept), terms)
-
-
-def _assuming(claim: Claim, equations: Iterable[Equation]) -> Claim:
-    return attrs.evolve(claim, hypotheses=(*claim.hypotheses, *equations))
 
 
 def _follows(claim: Claim, other: Claim) -> bool:
@@ -111,18 +108,18 @@ def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
 
     An abstract box is total, so each step that one stands for has to be.
     """
-    iterations = Iterations(name, claim.variables, claim.commutes)
+    iterations = Iterations(claim, name)
     opened = _opened(claim, iterations, True)
     conditions = counting.conditions_for(opened.terms, None, claim.conditions)
     for run in iterations.runs:
         needs = _with_needs(run, conditions)
         known = [c for c in needs if size_names(c.lhs - c.rhs) <= claim.variables]
         conditions = counting.conditions_for([], None, known)
-    for step, _, _, bounds in iterations.runs:
+    for step, bounds in ((run.step, run.bounds) for run in iterations.runs):
         dropped = sequence(step, structural("discard", step.cod))
         within = attrs.evolve(claim, conditions=(*conditions, *bounds))
         try:
-            provers.proof(between(within, dropped, structural("discard", step.dom)), False)
+            provers.proof(between(within, dropped, structural("discard", step.dom)))
         except StuckError:
             raise StuckError(f"The step {text(step)} may be undefined, or may fail.") from None
     claim = attrs.evolve(claim, conditions=conditions)
@@ -196,7 +193,7 @@ class _Induction:
 
     def _goal(self, ones_last: bool) -> tuple[Claim, list[Equation], Iterations]:
         """P(N + 1) with its iterations taken apart, and the instances of P(N) about those."""
-        iterations = Iterations(self.name, self.claim.variables, self.claim.commutes)
+        iterations = Iterations(self.claim, self.name)
         goal = _opened(_at(self.claim, {self.name: self.size + 1}), iterations, ones_last)
         present, assumed = {leaf.box.name for leaf in iterations.boxes.values()}, []
         for instance in list(self._instances(goal, iterations)):
@@ -206,45 +203,28 @@ class _Induction:
         return goal, assumed, iterations
 
     def _by_rewriting(self, goal: Claim, assumed: Sequence[Equation]) -> list[Part]:
-        """The step by one use of the hypothesis, after which the rest is proved without it."""
         for hypothesis in assumed:
-            premises = Premises(attrs.evolve(goal, hypotheses=(hypothesis,), lemmas=()))
-            for rule, side in itertools.product(premises.rules[:1], (0, 1)):
-                old, new = (rule.lhs, rule.rhs)[:: -1 if side else 1]
-                contexts = filter(None, Pattern(old, new, {}).contexts(Host(premises.ends[side])))
-                for context in itertools.islice(contexts, _MOST_REWRITES):
-                    middle = term_of_net(filled(context, new))
-                    with suppress(StuckError, CatProbError):
-                        links = [between(goal, goal.lhs, middle), between(goal, middle, goal.rhs)]
-                        links[side] = _assuming(links[side], [hypothesis])
-                        found = [self.provers.proof(link, False, _SHARE) for link in links]
-                        return [
-                            _assumption(hypothesis),
-                            Part(Remark("First", stated(goal.lhs, middle)), "step", found[0]),
-                            Part(Remark("Then", stated(middle, goal.rhs)), "step", found[1]),
-                        ]
+            with suppress(StuckError):
+                return [_assumption(hypothesis), *by_one_rewrite(goal, hypothesis, self.provers)]
         raise StuckError("")
 
     def _at_once(
         self, goal: Claim, assumed: Sequence[Equation], more: Iterable[Equation] = ()
     ) -> list[Part]:
-        found = self.provers.proof(_assuming(goal, [*assumed, *more]), True, _SHARE)
+        found = self.provers.attempt(assuming(goal, [*assumed, *more]))
         used = assumed if _HYPOTHESIS in found.facts else ()
         return [*map(_assumption, used), Part(Remark("Then", stated(*goal.terms)), "step", found)]
 
     def _lemmas(self, goal: Claim, iterations: Iterations) -> Iterator[tuple[Part, Equation]]:
         """If two steps commute, then each commutes with the iterations of the other."""
-        numbers = itertools.count(1)
-        for (step, counts), (other, _) in itertools.permutations(
-            list(iterations.steps.values()), 2
-        ):
+        for (step, counts), (other, _) in itertools.permutations(iterations.steps.values(), 2):
             with suppress(StuckError, CatProbError):
-                self.provers.proof(_with_sides(goal, _both_orders(step, other)), False, _SHARE)
-                for count in list(counts.values()):
-                    lemma = _with_sides(goal, _both_orders(iterate(step, count), other))
-                    found, name = self.provers.proof(lemma), f"lemma {next(numbers)} on {self.name}"
+                self.provers.attempt(_with_sides(goal, _both_orders(step, other)), reducing=False)
+                for power in [iterate(step, count) for count in counts.values()]:
+                    lemma = _with_sides(goal, _both_orders(power, other))
+                    name = f"{bracketed(other)} commutes with {text(power)}"
                     part = Part(
-                        Remark(name[0].upper() + name[1:], stated(*lemma.terms)), name, found
+                        Remark("Lemma", stated(*lemma.terms)), name, self.provers.proof(lemma)
                     )
                     yield part, equation_of(_opened(lemma, iterations, True).terms, name)
 
@@ -291,7 +271,9 @@ def _by_induction(claim: Claim, name: str, start: SizeLike, provers: Provers) ->
     needed = tuple(c for c in added if isinstance(c, SizeCondition))
     induction = _Induction(claim, str(size), provers)
     parts += [induction.base(), *induction.step()]
-    own = frozenset([_EXCHANGE, *(part.name for part in parts)])
+    own = frozenset(
+        [_HYPOTHESIS, _EXCHANGE, *(p.name for p in parts if p.remark.heading == "Lemma")]
+    )
     return Reduction(tuple(parts), (f"induction on {size}", _ADDITION), own, needed)
 
 
@@ -299,15 +281,15 @@ def _by_addition(claim: Claim, provers: Provers) -> Reduction:
     """Without induction: the sides are the same iterations, grouped or ordered in another way."""
     steps = [{text(box.inner) for box in _iterated(term)} for term in claim.terms]
     for ones_last in (True, False) if steps[0] == steps[1] else ():
-        iterations = Iterations(None, claim.variables, claim.commutes)
+        iterations = Iterations(claim, None)
         goal = _opened(claim, iterations, ones_last)
         exchanges = [equation_of(pair, _EXCHANGE) for pair in iterations.exchanges()]
         if not (iterations.boxes or (exchanges and ones_last)):
             break
         with suppress(StuckError):
             needed = _defined(claim, None, provers).conditions
-            goal = attrs.evolve(_assuming(goal, exchanges), conditions=needed)
-            found = provers.proof(goal, False, _SHARE / 3)
+            goal = attrs.evolve(assuming(goal, exchanges), conditions=needed)
+            found = provers.attempt(goal, reducing=False)
             part = Part(Remark("Step by step", stated(*goal.terms)), "iterations add up", found)
             return Reduction((part,), (_ADDITION,), frozenset([_EXCHANGE]), needed)
     raise StuckError("")

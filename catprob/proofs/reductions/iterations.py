@@ -27,14 +27,16 @@ from catprob.core.terms import Leaf, Term, all_leaves, bottom_up
 from catprob.core.types.inference import finished, leaf, refine, sequence, settled
 from catprob.core.types.widening import fitted_inside
 from catprob.probability.monads import Probability
-from catprob.proofs.claims import StuckError
+from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import is_full
 from catprob.proofs.reductions.editing import may_open, with_parts
 from catprob.states.multiset_spaces import Multisets
+from catprob.urns.dirichlet import Dirichlet
 
 
-class Run(NamedTuple):
+@attrs.frozen
+class Run:
     """An iteration. `step` is typed for the input that it gets after `index` steps.
 
     `bounds` say that the index is below the count, and the same for the iterations around it.
@@ -111,12 +113,19 @@ def _summands(count: Size) -> list[SizeLike]:
 class Iterations:
     """Puts an abstract box for each iteration that has `name` in its count, or changes its type.
 
-    Iterations with one step, count and type get one box. New names avoid those that are `taken`.
+    Iterations with one step, count and type get one box.
     """
 
-    def __init__(self, name: str | None, taken: Collection[str], commutes: bool) -> None:
-        self.name, self.taken = name, set(taken)
-        self.signature = Signature((), commutes)
+    def __init__(self, claim: Claim, name: str | None) -> None:
+        self.name, self.taken = name, set(claim.variables)
+        self.signature = Signature((), claim.commutes)
+        boxes = [leaf.box for term in claim.terms for leaf in all_leaves(term)]
+        self.on_full_urns = (
+            any(map(is_full, claim.lhs.dom.wires))
+            and any(isinstance(box, Dirichlet) for box in boxes)
+            and not any(isinstance(box, AbstractBox) for box in boxes)
+        )
+        """Whether the boxes are on full urns. Counting then checks that they are fed such."""
         self.boxes: dict[Hashable, Leaf] = {}
         self.runs: list[Run] = []
         self.gains: dict[Hashable, SizeLike] = {}
@@ -190,7 +199,9 @@ class Iterations:
         def key_from(start: Space) -> Hashable:
             return self._step_key(inner, _grown(start, gains, index), gains, inside)
 
-        dom = next(filter(key_from, [term.dom, term.dom.unrestricted()]), None)
+        whole = term.dom.unrestricted()
+        full = beside(wire.full if isinstance(wire, Multisets) else wire for wire in whole.wires)
+        dom = next(filter(key_from, [full] * self.on_full_urns + [whole]), None)
         if dom is None:  # the first step may lead to a type that the others keep
             if _subtracts(count - 1):
                 return term

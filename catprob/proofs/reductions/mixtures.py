@@ -13,6 +13,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+import attrs
+
 from catprob import _limits
 from catprob.algebra.ratio import Weight
 from catprob.algebra.weight_text import weight_text
@@ -25,11 +27,12 @@ from catprob.equations.quotes import quote_together
 from catprob.equations.wording import Phrase, Remark
 from catprob.probability.monads import Probability
 from catprob.probability.subdistribution import Subdistribution
-from catprob.proofs.claims import Claim, Derivation, StuckError
+from catprob.proofs.claims import Claim, Derivation, StuckError, terms_of
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import may_open, with_parts
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, stated
+from catprob.proofs.reductions.rewriting import by_one_rewrite
 
 _LINEARITY = "a diagram is linear in each of its boxes"
 _STEPS_A_SUMMAND, _STEPS_A_COMPARISON, _SUMMANDS_SHOWN = 20, 250, 12
@@ -107,15 +110,15 @@ def _joined(
             if not weight or (tries := tries - 1) < 0:
                 break
             with suppress(StuckError):
-                yield other.term, last, provers.proof(between(claim, other.term, last), share=0.2)
+                yield other.term, last, provers.attempt(between(claim, other.term, last))
                 weight += other.weight
                 left.remove(other)
         if weight:
             raise StuckError(str(Remark("By linearity the sides differ by", _written(gap))))
 
 
-def derive(claim: Claim, provers: Provers) -> Reduction:
-    sides = sides_of(claim)
+def _by_linearity(claim: Claim, provers: Provers) -> Reduction:
+    sides = claim.terms
     monads = (leaf.monad for side in sides for leaf in all_leaves(side))
     if not all(isinstance(m, Probability | Subdistribution | AnyMarkov | None) for m in monads):
         raise StuckError("")
@@ -138,3 +141,18 @@ def derive(claim: Claim, provers: Provers) -> Reduction:
     like = {one: other for one, other, _ in equal}
     whole = Remark("Both sides", _written(_collected(Summand(w, like.get(t, t)) for w, t in left)))
     return Reduction((*parts, Part(whole, "collecting equal terms")), (_LINEARITY,))
+
+
+def derive(claim: Claim, provers: Provers) -> Reduction:
+    """By linearity, if need be after one use of a hypothesis that has a mixture."""
+    claim = between(claim, *sides_of(claim))
+    try:
+        return _by_linearity(claim, provers)
+    except StuckError:
+        for each, forwards in itertools.product(claim.hypotheses, (True, False)):
+            if any(is_about(leaf) for term in terms_of(each) for leaf in all_leaves(term)):
+                rest = tuple(other for other in claim.hypotheses if other is not each)
+                with suppress(StuckError):
+                    smaller = attrs.evolve(claim, hypotheses=rest)
+                    return Reduction(tuple(by_one_rewrite(smaller, each, provers, forwards)), ())
+        raise

@@ -25,6 +25,8 @@ from catprob.proofs.markov.premises import unfolded
 Direct: TypeAlias = Callable[[Claim], Derivation | Verdict]
 """Gives a derivation, a verdict if evaluation refutes the claim, or else `StuckError`."""
 
+_GUESSES = 6
+
 
 def equation_of(terms: Iterable[Term], name: str | None = None) -> Equation:
     return Equation(*map(of_term, terms), name=name)
@@ -44,10 +46,15 @@ def between(claim: Claim, lhs: Term, rhs: Term) -> Claim:
     return attrs.evolve(claim, lhs=lhs, rhs=rhs, prior=None, hypotheses=hypotheses)
 
 
+def assuming(claim: Claim, equations: Iterable[Equation]) -> Claim:
+    return attrs.evolve(claim, hypotheses=(*claim.hypotheses, *equations))
+
+
 def stated(lhs: Term, rhs: Term) -> Phrase:
     """An equation with its domain."""
     left, right = quote_together([of_term(lhs), of_term(rhs)])
-    return [left, " = ", right, *([" on ", quote(lhs.dom)] if lhs.dom.wires else [])]
+    domain: Phrase = [" on ", quote(lhs.dom)] if lhs.dom.wires else []
+    return [left, " = ", right, *domain]
 
 
 class Provers(NamedTuple):
@@ -56,14 +63,10 @@ class Provers(NamedTuple):
     direct: Direct
     reducing: Direct
 
-    def proof(self, claim: Claim, reducing: bool = True, share: float = 1) -> Derivation:
-        """A derivation that needs no conditions beyond those of the claim, or `StuckError`.
-
-        The search gets that share of its steps.
-        """
+    def proof(self, claim: Claim, reducing: bool = True) -> Derivation:
+        """A derivation that needs no conditions beyond those of the claim, or `StuckError`."""
         try:
-            with _limits.limits(search=max(1, int(_limits.current().search * share))):
-                answer = (self.reducing if reducing else self.direct)(claim)
+            answer = (self.reducing if reducing else self.direct)(claim)
         except CatProbError as error:
             raise StuckError(str(error)) from None
         if isinstance(answer, Verdict):
@@ -72,6 +75,11 @@ class Provers(NamedTuple):
             if not counting.implies(claim.conditions, condition):
                 raise StuckError(f"It needs {condition}.")
         return answer
+
+    def attempt(self, claim: Claim, reducing: bool = True) -> Derivation:
+        """`proof` for a claim that is one of several guesses, and so gets a shorter search."""
+        with _limits.limits(search=max(1, _limits.current().search // _GUESSES)):
+            return self.proof(claim, reducing)
 
 
 @attrs.frozen(eq=False, repr=False)

@@ -66,7 +66,7 @@ def _bijections(term: Term) -> dict[Space, _Bijection]:
     ends = (
         end for part in all_leaves(term) if is_about(part) for end in (part.box.dom, part.box.cod)
     )
-    numbers = (end for end in ends if end.colour_space is None)
+    numbers = (end for end in ends if end.wires and end.colour_space is None)
     return {end: _BIASES if end == Interval else _counts(end.size - 1) for end in numbers}
 
 
