@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from catprob.catalog import overdrawing_examples, overdrawing_signed
 from catprob.catalog.figures import conjugacy, dagger_chain
+from catprob.catalog.general_law import GeneralLaw
 from catprob.catalog.statement import (
     DRAWS,
     FULL_URNS,
@@ -30,6 +31,7 @@ from catprob.catalog.statement import (
 from catprob.channels.channel import Channel
 from catprob.channels.structure import discard, idn
 from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.objects import objects
 from catprob.core.spaces.space import Space
 from catprob.equations.checking import Equation
 from catprob.equations.properties import is_deterministic
@@ -58,6 +60,10 @@ def _flatten(X: Space) -> Channel:
     )
 
 
+def _natural(f: Channel) -> Equation:
+    return Equation(flrn @ M.lift(f), f @ flrn)
+
+
 def _updates(X: Space, K: int, L: int) -> Iterator[Same]:
     """Each prior and each piece of evidence is made once, and then they meet in all pairs."""
     draw = mn[K]
@@ -74,7 +80,7 @@ STATEMENTS = (
         "Section 2",
         "M[K](X) has multichoose(|X|, K) elements",
         lambda X, K: Same(len(set(M[K](X))), multichoose(len(X), K)),
-        prove=False,
+        no_proof="proofs by counting use it as a rule",
     ),
     Statement(
         "multisets.binomial",
@@ -85,7 +91,7 @@ STATEMENTS = (
             for u in M[L](X)
             for d in u.subsets(K)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "multisets.multichoose",
@@ -100,16 +106,16 @@ STATEMENTS = (
             for u in M[L](X).full
             for d in M[K](X)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
-    Statement(
+    GeneralLaw(
         "flrn.natural",
         "Section 3",
         "flrn @ M.lift(f) = f @ flrn",
-        lambda X: (Equation(flrn @ M.lift(f), f @ flrn) for f in recolourings(X)),
+        lambda X: _natural(Channel.abstract("f", X, objects("Y"))),
         URNS,
         SOME_HELD,
-        prove=False,
+        numbers=lambda X: map(_natural, recolourings(X)),
     ),
     Statement(
         "flrn.not-monad-map",
@@ -232,7 +238,7 @@ STATEMENTS = (
         "Section 5",
         "every signed state maps to the unit of S(1)",
         lambda X: Same(S.map(SignedDist(generic_weights("p", X)), lambda _: ()), S.unit(())),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "signed.certain-wire",

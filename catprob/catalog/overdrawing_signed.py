@@ -65,7 +65,7 @@ STATEMENTS = (
             Same(_monomial(u).integral(), Fraction(u.factorial(), factorial(L + len(X) - 1)), u)
             for u in M[L](X)
         ),
-        prove=False,
+        no_proof="proofs by counting use it as a rule",
     ),
     Statement(
         "basis.multinomial",
@@ -75,7 +75,7 @@ STATEMENTS = (
             Same(multinomial_basis(d), Polynomial(lambda r, d=d: mn[K](r)[d], X), d)
             for d in M[K](X)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "basis.inner-product",
@@ -90,7 +90,7 @@ STATEMENTS = (
             for a in M[K](X)
             for b in M[K](X)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "basis.duality",
@@ -101,14 +101,14 @@ STATEMENTS = (
             for a in M[K](X)
             for b in M[K](X)
         ),
-        prove=False,
+        no_proof="proofs by counting use it as a rule",
     ),
     Statement(
         "basis.inversion",
         "Section 6",
         "inverting FS gives the explicit dual basis",
         lambda X, K: (Same(dual_basis_by_inversion(u), dual_basis(u), u) for u in M[K](X)),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "basis.density",
@@ -123,7 +123,7 @@ STATEMENTS = (
         "Proposition 10, proof",
         "the m_u sum to 1",
         lambda X, K: Same(sum(map(multinomial_basis, M[K](X))), 1),
-        prove=False,
+        no_proof="proofs by counting use it as a rule",
     ),
     Statement(
         "basis.dual-sum",
@@ -142,7 +142,7 @@ STATEMENTS = (
         lambda X, K, L: (
             Same(shg[K](u), _integrated(K, dual_basis_by_inversion(u)), u) for u in M[L](X)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "shg.extends-hg",
@@ -159,7 +159,7 @@ STATEMENTS = (
         lambda X, K, L: is_nonnegative(shg[K], on=M[L](X)),
         URNS,
         NO_OVERDRAW,
-        prove=False,
+        no_proof="it is an inequality",
     ),
     Statement(
         "shg.moments",
@@ -279,15 +279,13 @@ STATEMENTS = (
             for a, b in [(bias_to_coin, coin_to_bias), (count_to_urn[K], urn_to_count[K])]
             for forth, back in [(a, b), (b, a)]
         ),
-        prove=False,
     ),
     Statement(
         "bivariate.binomial",
         "Appendix C",
-        "bn[K] = urn_to_count[K] @ mn[K] @ bias_to_coin",
+        "by definition, bn[K] = urn_to_count[K] @ mn[K] @ bias_to_coin",
         lambda K: Equation(bn[K], urn_to_count[K] @ mn[K] @ bias_to_coin),
         Domain("Interval", lambda: Interval),
-        prove=False,
     ),
     Statement(
         "bivariate.bernstein",
@@ -296,21 +294,45 @@ STATEMENTS = (
         lambda K: (
             Same(bernstein(K, i), multinomial_basis(urn(i, K - i)), i) for i in range(K + 1)
         ),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "bivariate.dual",
         "Appendix C",
         "inverting B S gives the d_u of two colours",
         lambda K: (Same(dual_bernstein(K, i), dual_basis(urn(i, K - i)), i) for i in range(K + 1)),
-        prove=False,
+        no_proof="it compares numbers, not channels",
     ),
     Statement(
         "bivariate.bshg",
         "Appendix C",
-        "bshg[L, K] = urn_to_count[K] @ shg[K] @ count_to_urn[L]",
+        "by definition, bshg[L, K] = urn_to_count[K] @ shg[K] @ count_to_urn[L]",
         lambda K, L: Equation(bshg[L, K], urn_to_count[K] @ shg[K] @ count_to_urn[L]),
         Domain("Fin(L+1)", lambda L: Fin(L + 1)),
-        prove=False,
+    ),
+    Statement(
+        "bivariate.formula",
+        "Appendix C",
+        "the explicit formula for bshg gives the weights of shg",
+        lambda K, L: (
+            Same(bshg[L, K](j)[i], shg[K](urn(j, L - j))[urn(i, K - i)], (j, i))
+            for j in range(L + 1)
+            for i in range(K + 1)
+        ),
+        no_proof="proofs take bshg by its definition, and no rule gives this formula",
+    ),
+    Statement(
+        "bivariate.bshg-bn",
+        "Proposition 16.3, for two colours",
+        "bshg[L+K, K] @ bn[L+K] = bn[K]",
+        lambda K, L: Equation(bshg[L + K, K] @ bn[L + K], bn[K]),
+        Domain("Interval", lambda: Interval),
+    ),
+    Statement(
+        "bivariate.beta-binomial",
+        "Theorem 5.1, for two colours",
+        "bn[K] @ coin_to_bias @ Dir = urn_to_count[K] @ pol[K]",
+        lambda K: Equation(bn[K] @ coin_to_bias @ Dir, urn_to_count[K] @ pol[K]),
+        Domain("M[L](2).full", lambda L: M[L](Fin(2)).full),
     ),
 )

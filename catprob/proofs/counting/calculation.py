@@ -310,9 +310,9 @@ def written_out(
     sides: Sequence[str],
     taken: frozenset[str],
     conditions: Sequence[SizeCondition],
-    declared: Sequence[str],
+    trusted: Sequence[str],
 ) -> Calculation:
-    """`sides` are the texts of the terms, `taken` their names, and `declared` a user's boxes."""
+    """`sides` are the texts of the terms, `taken` their names, and `trusted` more facts."""
     rules = [
         rule
         for case in cases
@@ -320,7 +320,7 @@ def written_out(
         for rule in part
     ]
     cited = [rule.name for rule in rules if rule.cites]
-    cited += [f"the declared weight of {name}" for name in declared]
+    cited += trusted
     opaque = (leaf.box for case in cases for _, leaf in case.weigher.opaque.values())
     cited += [
         f"{box.name} is defined at every input" for box in opaque if isinstance(box, CustomBox)

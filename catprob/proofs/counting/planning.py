@@ -14,6 +14,7 @@ from catprob.equations.almost_surely import weighed
 from catprob.equations.checking import side_texts
 from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
+from catprob.errors import SpaceError
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.counting.calculation import Page, written_out
 from catprob.proofs.counting.instances_to_try import Findings, UndefinedError, look, report
@@ -23,6 +24,7 @@ from catprob.proofs.counting.summing import Budget, ExhaustedError, Search
 from catprob.proofs.counting.trusted.box_weights import declared_by_user
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import Formula
+from catprob.proofs.counting.trusted.functions import shown_onto
 from catprob.proofs.counting.trusted.linear_forms import Linear, RefusedError
 from catprob.proofs.counting.trusted.replay import Plan, Split, Strategy, replayed
 from catprob.proofs.counting.trusted.sum_rules import Rule
@@ -41,7 +43,10 @@ def _terms(claim: Claim) -> Sequence[Term]:
     """Two terms that are equal everywhere exactly if the claim holds."""
     if claim.prior is None:
         return claim.lhs, claim.rhs
-    return unify(weighed([of_term(claim.lhs), of_term(claim.rhs)], of_term(claim.prior)), None)[0]
+    try:
+        return unify(weighed(claim.equation.sides, of_term(claim.prior)), None)[0]
+    except SpaceError:
+        raise StuckError("The prior lists other colours than the sides read.") from None
 
 
 class _Planner:
@@ -52,6 +57,8 @@ class _Planner:
         self.budget = Budget(_limits.current().search, self._plainly_false)
         self.boundaries = _boundaries[claim] = []
         self.stuck_at = ""
+        shown = map(shown_onto, claim.hypotheses if _abstract(claim) else ())
+        self.onto = [box for box in shown if box is not None]
 
     def weigher(self, search: Search, marginals: list[Sequence[Rule]]) -> Weigher:
         def simplify(formula: Formula) -> Sequence[Rule]:
@@ -59,7 +66,7 @@ class _Planner:
             marginals.append(found.rules if found.formula else ())
             return marginals[-1]
 
-        return Weigher(search.sizes, simplify)
+        return Weigher(search.sizes, simplify, self.onto)
 
     def strategy(self, sizes: Sizes, depth: int = 0) -> Strategy:
         search, marginals = Search(sizes, self.budget), list[Sequence[Rule]]()
@@ -124,9 +131,12 @@ def _require_worth_weighing(claim: Claim) -> None:
 
 
 def derive(claim: Claim) -> Derivation:
-    """A checked calculation that proves the claim without its hypotheses, or `StuckError`."""
-    sizes, planner = sizes_of(claim), _Planner(claim)
+    """A checked calculation that proves the claim, or `StuckError`.
+
+    All that it takes from the hypotheses is which functions are onto.
+    """
     _require_worth_weighing(claim)
+    sizes, planner = sizes_of(claim), _Planner(claim)
     try:
         strategy = planner.strategy(sizes)
     except ExhaustedError:
@@ -134,7 +144,7 @@ def derive(claim: Claim) -> Derivation:
         raise StuckError("\n".join(filter(None, [planner.stuck_at, limit]))) from None
     lhs, rhs = planner.terms
     try:
-        cases = list(replayed(lhs, rhs, sizes, strategy))
+        cases = list(replayed(lhs, rhs, sizes, strategy, planner.onto))
     except RefusedError as error:
         raise StuckError(f"The proof that was found did not pass its check: {error}.") from error
     weigher = cases[0].weigher
@@ -143,7 +153,9 @@ def derive(claim: Claim) -> Derivation:
     _require_small_instances_run(claim, weigher)
     conditions = conditions_for([claim.lhs, claim.rhs], claim.prior, claim.conditions)
     sides = side_texts([of_term(lhs), of_term(rhs)])
-    return written_out(cases, sides, claim.variables, conditions, spot_check(claim))
+    trusted = [f"the declared weight of {name}" for name in spot_check(claim)]
+    trusted += [f"{box.name} is onto, since it has a right inverse" for box in planner.onto]
+    return written_out(cases, sides, claim.variables, conditions, trusted)
 
 
 def require_defined(claim: Claim) -> None:

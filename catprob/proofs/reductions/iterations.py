@@ -207,7 +207,8 @@ class Iterations:
                 return term
             return sequence(_typed(inner, term.dom), iterate(inner, count - 1))
         changes = any(map(size_key, gains))
-        counts = _summands(count)[:: 1 if context.ones_last else -1]
+        counts = sorted(_summands(count), key=lambda part: self.name not in size_names(part))
+        counts = counts if context.ones_last else counts[::-1]
         starts = [_grown(dom, gains, done) for done in itertools.accumulate([0, *counts])]
         pieces = []
         for steps, start, end in zip(counts, starts, starts[1:], strict=False):

@@ -12,6 +12,8 @@ from catprob.core.spaces.space import Space
 from catprob.core.spelling import text
 from catprob.core.terms import Leaf, Term
 from catprob.core.wiring import Wiring, flatten
+from catprob.equations.checking import Equation
+from catprob.equations.sides import unify
 from catprob.errors import CatProbError
 from catprob.probability.monads import D, S
 from catprob.proofs.counting.trusted.linear_forms import Function
@@ -50,22 +52,27 @@ def _is_total_function(leaf: Leaf) -> bool:
     return _table(leaf) is not None
 
 
-def _is_onto(wiring: Wiring, target: Space) -> bool:
-    """It is so if no wire is copied, and each box reaches all that its reader takes."""
-    reads = Counter([*wiring.outputs, *(wire for node in wiring.nodes for wire in node.ins)])
-    ends = [(node.ins, node.term.dom) for node in wiring.nodes] + [(wiring.outputs, target)]
-    return (
-        all(count == 1 for count in reads.values())
-        and all(tuple(wiring.spaces[w] for w in wires) == space.wires for wires, space in ends)
-        and all(0 < len(set(_table(n.term) or ())) == n.cod.size for n in wiring.nodes)
-    )
+def shown_onto(hypothesis: Equation) -> AbstractBox | None:
+    """The abstract function d, if the hypothesis says that d after something is the identity."""
+    terms = unify(hypothesis.sides, None)[0]
+    wirings = [flatten(term) for term in terms if term.known and hypothesis.almost_surely is None]
+    if any(not wiring.nodes and wiring.outputs == wiring.inputs for wiring in wirings):
+        for wiring in wirings:
+            for node in (node for node in wiring.nodes if node.outs == wiring.outputs):
+                box = node.box
+                if isinstance(box, AbstractBox) and box.monad is None and box.cod == wiring.dom:
+                    return box
+    return None
 
 
 class Functions:
-    """The functions of one claim. Those that are written alike, or have one table, are one."""
+    """The functions of one claim. Those that are written alike, or have one table, are one.
 
-    def __init__(self, slots: Slots) -> None:
-        self.slots = slots
+    `onto` are the abstract functions that miss no colour.
+    """
+
+    def __init__(self, slots: Slots, onto: Sequence[AbstractBox] = ()) -> None:
+        self.slots, self.onto = slots, {box.identity() for box in onto}
         self.known: dict[Hashable, Function] = {}
 
     def of(self, term: Term, source: Space, target: Space) -> Sequence[Function] | None:
@@ -97,9 +104,25 @@ class Functions:
             meaning, onto = (source.fingerprint, table), len(set(table)) == target.size
         elif all(_is_total_function(node.term) for node in wiring.nodes):
             meaning = tuple((node.term.key, node.ins) for node in wiring.nodes), wiring.outputs
-            onto = _is_onto(wiring, target)
+            onto = self._is_onto(wiring, target)
         else:
             return None
         ends = self.slots.colours(source), self.slots.colours(target)
         new = Function(len(self.known), text(term), *ends, onto)
         return self.known.setdefault((meaning, ends), new)
+
+    def _is_onto(self, wiring: Wiring, target: Space) -> bool:
+        """It is so if no wire is copied, and each box reaches all that its reader takes."""
+
+        def reaches_all(leaf: Leaf) -> bool:
+            if isinstance(leaf.box, AbstractBox):
+                return leaf.box.identity() in self.onto and leaf.dom == leaf.box.dom
+            return (table := _table(leaf)) is not None and len(set(table)) == leaf.cod.size
+
+        reads = Counter([*wiring.outputs, *(wire for node in wiring.nodes for wire in node.ins)])
+        ends = [(node.ins, node.term.dom) for node in wiring.nodes] + [(wiring.outputs, target)]
+        return (
+            all(count == 1 for count in reads.values())
+            and all(tuple(wiring.spaces[w] for w in wires) == space.wires for wires, space in ends)
+            and all(reaches_all(node.term) for node in wiring.nodes)
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from catprob.channels.abstract import AbstractBox
 from catprob.core.terms import Term
 from catprob.proofs.counting.trusted.cancelling import equal_sums
 from catprob.proofs.counting.trusted.constraints import Sizes
@@ -59,17 +60,22 @@ def lines_of(start: Formula, moves: Sequence[Move], sizes: Sizes) -> list[list[F
 
 
 def replayed(
-    lhs: Term, rhs: Term, sizes: Sizes, strategy: Strategy, assumed: tuple[Linear, ...] = ()
+    lhs: Term,
+    rhs: Term,
+    sizes: Sizes,
+    strategy: Strategy,
+    onto: Sequence[AbstractBox] = (),
+    assumed: tuple[Linear, ...] = (),
 ) -> Iterator[Case]:
     """The cases of a proof that the terms are equal at all these sizes, or else `RefusedError`."""
     if isinstance(strategy, Split):
         size = strategy.size
         for fact, part in [(size, strategy.at_least), (-size - 1, strategy.below)]:
             if sizes.assuming(fact).possible:
-                yield from replayed(lhs, rhs, sizes.assuming(fact), part, (*assumed, fact))
+                yield from replayed(lhs, rhs, sizes.assuming(fact), part, onto, (*assumed, fact))
         return
     recorded = iter(strategy.marginals)
-    weigher = Weigher(sizes, lambda _: next(recorded, ()))
+    weigher = Weigher(sizes, lambda _: next(recorded, ()), onto)
     starts = weigher.sides(lhs, rhs)
     if weigher.slots.obstacle:
         raise RefusedError(weigher.slots.obstacle)

@@ -106,11 +106,19 @@ def has_weight(leaf: Leaf) -> bool:
 
 
 class Weigher:
-    """`simplify` proposes rules that close the marginal of a conditional. They are checked here."""
+    """`simplify` proposes rules that close the marginal of a conditional. They are checked here.
 
-    def __init__(self, sizes: Sizes, simplify: Callable[[Formula], Sequence[Rule]]) -> None:
+    `onto` are the abstract functions that miss no colour.
+    """
+
+    def __init__(
+        self,
+        sizes: Sizes,
+        simplify: Callable[[Formula], Sequence[Rule]],
+        onto: Sequence[AbstractBox] = (),
+    ) -> None:
         self.sizes, self.simplify, self.slots = sizes, simplify, Slots(sizes)
-        self.functions = Functions(self.slots)
+        self.functions = Functions(self.slots, onto)
         self.inputs: list[tuple[Slot, Variable]] = []
         self.outputs: list[tuple[Slot, Variable]] = []
         self.constants: dict[Hashable, tuple[str, Variable, Formula]] = {}
