@@ -77,7 +77,7 @@ def test_a_proof_names_its_function_and_its_rule():
         (*natural(DA, f), URNS),
         (*natural(shg[K], d), URNS),
         (*natural(shg[K], merge), THREE),
-        (*natural(add_ones, d), URNS),
+        (*natural(add_ones, s), URNS),
         (M.lift(s) @ pol[K], pol[K], URNS),
         (M.lift(s) @ pol[K], pol[K] @ M.lift(s @ s), URNS),
         (M.lift(miss) @ pol[K], pol[K] @ M.lift(idn), THREE),

@@ -72,8 +72,14 @@ def mixtures(rng):
     a, b, c = rng.choices([s, t, d, idn.on(X), s @ t], k=3)
     weight = rng.choice(["1/2", "1/3", -1])
     context = rng.choice(
-        [lambda x: c @ x, lambda x: x @ c, lambda x: copy @ x, lambda x: pair(x, c)]
-        + [lambda x: pair(x, x), lambda x: x @ x]
+        [
+            lambda x: c @ x,
+            lambda x: x @ c,
+            lambda x: copy @ x,
+            lambda x: pair(x, c),
+            lambda x: pair(x, x),
+            lambda x: x @ x,
+        ]
     )
     parts = [context(a), context(b)][:: rng.choice([1, 1, -1])]
     return context(mixed(weight, a, b)), mixed(weight, *parts), X, []

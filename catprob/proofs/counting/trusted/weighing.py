@@ -16,10 +16,11 @@ import attrs
 from catprob.algebra.variables import blocks_of
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import Conditional, Dagger
+from catprob.channels.inner import Wrapper
 from catprob.channels.iteration import Iterated
 from catprob.core.constants import PointBox
 from catprob.core.powers import Repeated
-from catprob.core.spaces.space import Power, beside
+from catprob.core.spaces.space import beside
 from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.inference import projection, refine, sequence
 from catprob.core.types.unification import meet
@@ -300,7 +301,9 @@ class Weigher:
         draft.exact_zeros = False
         for slot, form in zip(after, outs, strict=True):
             draft.formula *= within(slot, form, slot.full and isinstance(box, AbstractBox))
-        for inner in (_typed_within(leaf, inner) for inner in box.inner_terms()):
+        for inner in _typed_within(leaf):
+            if leaf.monad is None and inner.monad in (S, SG):
+                raise DoubtfulError(f"{box.text()} may make a point with negative weights")
             if inner.known:
                 Weigher(self.sizes, self.simplify).products(inner, inner)
             elif any(part.box.monad or not part.box.total for part in all_leaves(inner)):
@@ -476,14 +479,15 @@ def _without_diracs(
     return joint, outs
 
 
-def _typed_within(leaf: Leaf, inner: Term) -> Term:
-    """The inner term of a power or an iteration, on all the inputs that it may be given."""
+def _typed_within(leaf: Leaf) -> Sequence[Term]:
+    """The terms that a box is made from, on all the inputs that they may be given."""
+    box = leaf.box
     with suppress(SpaceError):
-        if isinstance(leaf.box, Iterated):
-            return refine(inner, leaf.cod.unrestricted())
-        if isinstance(leaf.box, Repeated) and isinstance(leaf.dom, Power):
-            return refine(inner, leaf.dom.base)
-    return inner
+        if isinstance(box, Iterated):
+            return [refine(box.inner, leaf.cod.unrestricted())]
+        if isinstance(box, Wrapper | Repeated) and leaf.known:
+            return box.typing(leaf.dom, leaf.cod).inner
+    return box.inner_terms()
 
 
 def _at_the_centre(formula: Formula, centres: set[Variable]) -> Formula:
