@@ -92,7 +92,7 @@ class _Planner:
         return Split(wishes[0], self.strategy(sizes.assuming(wishes[0]), depth + 1), below)
 
     def _plainly_false(self) -> bool:
-        if self.claim.hypotheses or not self.claim.variables:
+        if self.claim.assumes or not self.claim.variables:
             return False
         found = look(self.claim, min(_STEPS_OF_A_GLANCE, _limits.current().search))
         return found.refuted is not None

@@ -186,6 +186,7 @@ def sizes_of(claim: Claim) -> Sizes:
 def unknowns(claim: Claim) -> list[SizeVariable]:
     """The sizes of a claim, and for each of its objects the number of elements."""
     terms = [*claim.terms, *(term for equation in claim.hypotheses for term in terms_of(equation))]
+    terms += [part for axiom in claim.axioms for part in axiom.fixed_parts()]
     parts = [part for term in terms for part in _mentioned(term)]
     parts += _parts(tuple(side for c in claim.conditions for side in (c.lhs, c.rhs)))
     objects = {part.name for part in parts if isinstance(part, AbstractObject)}

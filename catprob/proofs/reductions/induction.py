@@ -134,6 +134,7 @@ def _defined(claim: Claim, name: str | None, provers: Provers) -> Claim:
 def _tied(claim: Claim) -> set[str]:
     """The names that abstract channels depend on, and the daggers that are taken to exist."""
     terms = [*claim.terms, *(term for each in claim.hypotheses for term in terms_of(each))]
+    terms += [part for axiom in claim.axioms for part in axiom.fixed_parts()]
     leaves = (leaf for term in terms for leaf in all_leaves(term) if any(abstract_boxes(leaf)))
     given = (
         leaf for leaf in leaves if isinstance(leaf.box, Conditional) or not leaf.box.inner_terms()
@@ -266,7 +267,13 @@ def _by_induction(claim: Claim, name: str, start: SizeLike, provers: Provers) ->
     if size is not old:
         written = Remark("Write", [quote(old), " as ", quote(start + size)])
         claim, parts = _at(claim, {name: start + size}), [Part(written, "change of variable")]
-    given, claim = claim.conditions, _defined(claim, str(size), provers)
+    # From N + 1 != 3 it never follows that N != 3, so such a condition only stands in the way.
+    given = tuple(
+        c
+        for c in claim.conditions
+        if c.relation != "!=" or str(size) not in size_names(c.lhs - c.rhs)
+    )
+    claim = _defined(attrs.evolve(claim, conditions=given), str(size), provers)
     added = (c.subs(**{str(size): old - start}) for c in claim.conditions if c not in given)
     needed = tuple(c for c in added if isinstance(c, SizeCondition))
     induction = _Induction(claim, str(size), provers)
@@ -299,7 +306,7 @@ def derive(claim: Claim, provers: Provers) -> Reduction:
     claim = between(claim, *sides_of(claim))
     monads = (leaf.monad for term in claim.terms for leaf in all_leaves(term))
     if any(isinstance(monad, Probability) and monad.signed for monad in monads):
-        claim = attrs.evolve(claim, conditionals=False)  # a signed iteration need not have any
+        claim = attrs.evolve(claim, conditionals=False, axioms=())  # a box would hide the signs
     with suppress(StuckError):
         return _by_addition(claim, provers)
     reports = []

@@ -27,7 +27,7 @@ _MOST_PLACES = 4
 
 def _middles(claim: Claim, hypothesis: Equation, forwards: bool) -> Iterator[tuple[int, Term]]:
     """The number of a side, and what the hypothesis makes of it on the way to the other side."""
-    premises = Premises(attrs.evolve(claim, hypotheses=(hypothesis,), lemmas=()))
+    premises = Premises(attrs.evolve(claim, hypotheses=(hypothesis,), lemmas=(), axioms=()))
     for rule, side in itertools.product(premises.rules[:1], (0, 1)):
         old, new = (rule.rhs, rule.lhs) if side == forwards else (rule.lhs, rule.rhs)
         contexts = filter(None, Pattern(old, new, {}).contexts(Host(premises.ends[side])))

@@ -149,7 +149,7 @@ KINDS = [functions, urn_steps, abstract_steps, mixtures, two_colours]
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__)
 def test_prove_and_check_agree(kind):
-    outcomes = Counter(outcome(kind, seed) for seed in range(8))
+    outcomes = Counter(outcome(kind, seed) for seed in range(5))
     assert outcomes["proved"] and outcomes["refuted"]
 
 

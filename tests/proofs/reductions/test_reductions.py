@@ -37,6 +37,9 @@ ITERATIONS = [
     law(Dir @ DA.iterate(N), Dir, URNS.full),
     law(hg[K].iterate(N + 1), hg[K], URNS),
     law(hg[K].iterate(N), hg[K], URNS, N >= 1),
+    law(DD.iterate(N) @ pol[K + N], pol[K], URNS, N != 1),
+    law(M.lift(s).iterate(N), M.lift(s.iterate(N)), URNS),
+    law(M.lift(f) @ DD.iterate(N), DD.iterate(N) @ M.lift(f), URNS),
     law(chain.iterate(N) @ steady, steady),
     law(swap.on(X * X).iterate(2 * N), idn),
     law(s.iterate(N + 1), s.iterate(N) @ s),
@@ -93,7 +96,7 @@ def test_a_law_is_proved(lhs, rhs, options):
         law(s.iterate(N), s, given=[IDEMPOTENT, N <= 3]),
         law(s.iterate(N), s.iterate(K), given=IDEMPOTENT),
         law(s.iterate(N) @ p, p, given=Equation(s.iterate(N + 1) @ p, p)),
-        law(s.iterate(N), idn, given=N != 1),  # so the claim at 1 may not serve for 2
+        law(s.iterate(N), idn, given=N != 1),
         law(s.iterate(N + 1) @ p, p, given=Equation(s.iterate(N) @ p, p)),
         law(copy @ s.iterate(N), pair(s.iterate(N), s.iterate(N))),
         law(mixed("1/3", f, f2), mixed("1/3", f2, f)),
