@@ -91,7 +91,9 @@ def with_sizes(terms: Sequence[Term], taken: Collection[str]) -> list[Term]:
 
 
 def _open_sizes(space: Space) -> int:
-    return sum(isinstance(wire, Multisets) and wire.balls is None for wire in space.wires)
+    """How many spaces of urns have no size, among the wires and at any depth in their colours."""
+    own = isinstance(space, Multisets) and space.balls is None
+    return own + sum(map(_open_sizes, space.parts))
 
 
 def is_size_forced(sides: Sequence[Side]) -> bool:

@@ -31,15 +31,24 @@ def resolve(label: object, space: Space | None) -> Any:
             return Dist(label, over=space.base)
     elif space is not None and space.finite and not space.variables:
         return _among(label, space)
+    elif space is not None and space.known and not space.variables:
+        return _signed(label, space)
     return _alone(label)
+
+
+def _signed(label: object, space: Space) -> Any:
+    """What the label means alone, unless it is as `+1` and the space has only the number."""
+    value = _alone(label)
+    if isinstance(label, Bare) and value != label.value and value not in space:
+        return label.value if label.value in space else value
+    return value
 
 
 def _among(label: object, space: Space) -> Any:
     """The element of a finite space that the label spells, or else what it means alone."""
-    value = _alone(label)
-    if isinstance(label, Bare) and value != label.text:
-        as_typed = isinstance(value, str) or label.text.startswith("+")  # with its dash or sign
-        value = label.text if as_typed and label.text in space else value
+    value = _signed(label, space)
+    if isinstance(label, Bare) and isinstance(value, str) and value != label.text:
+        value = label.text if label.text in space else value  # as typed, with its own dash
     return value if value in space else _spellings(ByIdentity(space)).find(label, value)
 
 
@@ -57,8 +66,11 @@ def _alone(label: object) -> Any:
 
     if isinstance(label, tuple | frozenset):
         return type(label)(map(_alone, label))
+    if isinstance(label, Bare):  # `+1` is text, so that it stays apart from `1`
+        signed = label.text.startswith("+") and not isinstance(label.value, str)
+        return label.text if signed else label.value
     if not isinstance(label, Kets):
-        return label.value if isinstance(label, Bare) else label
+        return label
     if label.whole:
         return Multiset(label)  # type: ignore[arg-type]
     state = SignedDist(label)

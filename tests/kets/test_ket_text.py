@@ -174,8 +174,11 @@ print(check(shg[2] @ DD, shg[2], on=M[2](X)), (pair(step, step) @ step).to_svg()
 
 
 def test_a_label_may_begin_with_a_plus():
-    assert Dist("1/2|+1> + 1/2|-1>").mean() == 0
-    assert Dist("1/2|+1/2> + 1/2|+0.25>").support == (0.5, 0.25)
+    assert Dist("1/2|+1> + 1/2|-1>", over=Fin([1, -1])).mean() == 0
+    assert Dist("1/2|+1> + 1/2|1>").support == ("+1", 1)
+    assert Dist("1/2|+1/2> + 1/2|+0.25>").support == ("+1/2", "+0.25")
+    assert Dist("1/2|+1/2> + 1/2|+0.25>", over=Fin([0.5, 0.25])).support == (0.5, 0.25)
+    assert Dist("1|(+1, 2)>", over=Fin([(1, 2), (2, 1)])).support == ((1, 2),)
     assert Dist("1|+1, -1>", over=Fin([1, -1]) ** 2).support == ((1, -1),)
     assert Dist("1/2|+1> + 1/2|-1>", over=Fin(["+1", "-1"])).support == ("+1", "-1")
     assert Dist("1|+1>", over=Fin([1, "+1"])).support == ("+1",)

@@ -5,7 +5,7 @@ box takes linear time, whichever end it grows from.
 
 A context never changes what a box means. It may fill the holes of the box's type, and it may feed
 the box a part of its domain. It cannot make the codomain smaller than what the box can give, and it
-cannot replace colours that are known. `type_checker` confirms the result before any verdict.
+cannot replace colours that are known. `checker` confirms the result before any verdict.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from catprob.core.types.unification import (
     is_run,
     meet,
     narrow,
+    unlisted,
     with_own_colours,
 )
 from catprob.errors import SpaceError
@@ -116,6 +117,9 @@ def _refine(
 ) -> Generator[Any, Term, Term]:
     if isinstance(term, Leaf):
         return _refine_leaf(term, dom, cod, finish)
+    if not set(term.ins).isdisjoint(term.outs):
+        # A typed wire that passes through keeps its type, as the output of a box does.
+        dom = unlisted(term.dom, meet(term.dom, dom)) if term.dom.known else dom
     buses, pending = list(term.buses), sorted(unsettled)
     changed = learn(buses, term.ins, dom) + learn(buses, term.outs, cod)
     if not (changed or pending or (finish and term.soft)):

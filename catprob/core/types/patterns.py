@@ -31,7 +31,7 @@ class Match:
         while True:
             before = dict(self.found)
             for pattern, space in listed:
-                self._match(pattern, space)
+                self._match(pattern, space.unrestricted())
             if all(before.get(name) is value for name, value in self.found.items()):
                 return
 
@@ -60,13 +60,14 @@ class Match:
         return pattern.with_parameters(parameters)
 
     def _match(self, pattern: Space, space: Space) -> None:
+        """`space` is taken as it is. So `.full` stays where it describes a set of colours."""
         if self.wanted.isdisjoint(pattern.variables):
             return
         pieces = narrow([self.filled(wire) for wire in pattern.wires], space)
         for wire, piece in zip(pattern.wires, pieces, strict=True):
             if isinstance(wire, AbstractObject):
                 if wire.name in self.wanted:
-                    self.found[wire.name] = meet(self.filled(wire), piece.unrestricted())
+                    self.found[wire.name] = meet(self.filled(wire), piece)
             elif type(wire) is type(wide := widen(piece)):
                 theirs = wide.parameters()
                 for name, mine in wire.parameters().items():

@@ -243,6 +243,13 @@ def with_own_colours(mine: Space, met: Space) -> Space:
     return _restored(mine, met, restore)
 
 
+def unlisted(mine: Space, met: Space) -> Space:
+    """`met`, which is `mine` after a `meet`, with no known space replaced by a listed part."""
+    return _restored(
+        mine, met, lambda old, new: old if old.known and isinstance(new, Fin) else new
+    )
+
+
 def join(spaces: Sequence[Space]) -> Space:
     """A space that holds all of these, which must not clash. It lists values only if all do."""
     first = spaces[0].unrestricted()
