@@ -23,7 +23,7 @@ from catprob.core.box import Args, Box
 from catprob.core.messages import shorten
 from catprob.core.monad import Monad
 from catprob.core.program import Program
-from catprob.core.spaces.space import Space
+from catprob.core.spaces.space import Space, beside
 from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Term, all_leaves
 from catprob.core.types.inference import finished
@@ -107,6 +107,22 @@ def _as_output(record: _Record, cod: Space) -> _Record:
         return record
     ((outcome, _),) = record.value.table.numerators()
     return record._replace(value=cod.export(outcome))
+
+
+def columns_of(term: Term, dom: Space, cod: Space) -> Space:
+    """The space of a matrix's columns: `cod`, with each open size that all outcomes agree on."""
+    if cod.finite or not dom.finite:
+        return cod
+    program = backend(semantics_of(term) if term.monad else D).program(finished(term))
+    if not isinstance(program, TableProgram):
+        return cod
+    _limits.require_table(dom.size, "this matrix")
+    sized = {
+        beside([wire.sized_for(x) for wire, x in zip(cod.wires, cod.unpack(y), strict=True)])
+        for row in program.at_each([dom.unpack(x) for x in dom])
+        for y, _ in row.table.numerators()
+    }
+    return sized.pop() if len(sized) == 1 else cod
 
 
 def tabulate(term: Term, dom: Space, cod: Space) -> Box:

@@ -140,6 +140,11 @@ class Assertion:
         )
 
     @property
+    def spaces(self) -> list[Space]:
+        """The spaces of its domains. A record that was pickled has only their text."""
+        return [space for region in self.domains if (space := region.space.value) is not None]
+
+    @property
     def needs_conditionals(self) -> bool:
         return self.category is not None and self.category.conditionals
 

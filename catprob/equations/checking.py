@@ -21,6 +21,7 @@ from catprob.core.types.inference import finished
 from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import Assertion, Category, Prior, Region
 from catprob.equations.axiom import Axiom, axiom_of
+from catprob.equations.hidden_types import quote_with_types
 from catprob.equations.independence import Independence
 from catprob.equations.judging import Finding
 from catprob.equations.quotes import quote, quote_together, spelled
@@ -76,7 +77,7 @@ def decide(
 ) -> Verdict:
     """Put the inputs of a task before its judge. `sides` are its terms as they were written."""
     finding, every_point = _search(task, progress, executor)
-    quotes = quote_together(sides if task.prior is None else [*sides, task.prior])
+    quotes = quote_with_types(sides if task.prior is None else [*sides, task.prior], [task.dom])
     prior = None if task.prior is None else Prior.on(quotes.pop(), task.prior_dom)
     failed = slice(finding.step, finding.step + 2)
     support_of = None if task.inputs is None else prior
@@ -281,7 +282,9 @@ class Equation(Drawn):
         verdict = _check_chain(self.sides, on, prior, progress, executor)
         about, (words, subjects) = attrs.evolve(verdict.about, name=self.name or ""), self.reading
         if words:
-            about = attrs.evolve(about, words=words, sides=tuple(quote_together(subjects)))
+            about = attrs.evolve(
+                about, words=words, sides=tuple(quote_with_types(subjects, about.spaces))
+            )
         return verdict.restated(about)
 
     def prove(

@@ -8,6 +8,7 @@ from typing import Any
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel, as_channel
+from catprob.channels.tabulation import columns_of
 from catprob.core.messages import brief
 from catprob.errors import WeightError, import_extra
 from catprob.reading.weights import publish
@@ -32,9 +33,9 @@ def as_array(weights: Sequence[Weight], dtype: object) -> Any:
 def to_numpy(subject: Channel | State, dtype: object) -> Any:
     channel = as_channel(subject)
     array = as_array([weight for row in channel.raw_matrix() for weight in row], dtype)
-    return (
-        array if isinstance(subject, State) else array.reshape(channel.dom.size, channel.cod.size)
-    )
+    if isinstance(subject, State):
+        return array
+    return array.reshape(channel.dom.size, columns_of(channel.term, channel.dom, channel.cod).size)
 
 
 def state_matrix(state: State) -> Expr:

@@ -18,7 +18,8 @@ from catprob.core.types.inference import finished
 from catprob.equations.assertion import AbstractChannel, Assertion, Category, Prior, Region
 from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
-from catprob.equations.quotes import Quote, quote, quote_together
+from catprob.equations.hidden_types import quote_with_types
+from catprob.equations.quotes import Quote, quote
 from catprob.equations.sides import Side, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError
@@ -102,7 +103,7 @@ def _ranging(about: Assertion, names: Iterable[str], boxes: Iterable[AbstractBox
 
 def _axiom(axiom: Axiom) -> Assertion:
     equation, *premises = (
-        _equation(each, quote_together(_parts(each)), _domains(each, []))
+        _equation(each, quote_with_types(_parts(each)), _domains(each, []))
         for each in (axiom.equation, *axiom.premises)
     )
     return _ranging(attrs.evolve(equation, hypotheses=tuple(premises)), axiom.bound, axiom.boxes)
@@ -111,9 +112,10 @@ def _axiom(axiom: Axiom) -> Assertion:
 def assertion_for(equation: Equation, claims: Sequence[Claim]) -> Assertion:
     """The record of an equation as it was written, from the claims that it was split into."""
     hypotheses, axioms, prior = claims[0].hypotheses, claims[0].axioms, claims[0].prior
-    quotes = iter(quote_together([part for e in (equation, *hypotheses) for part in _parts(e)]))
-    own, *assumed = ([next(quotes) for _ in _parts(e)] for e in (equation, *hypotheses))
     domains = list({claim.lhs.dom.fingerprint: claim.lhs.dom for claim in claims}.values())
+    written = [part for e in (equation, *hypotheses) for part in _parts(e)]
+    quotes = iter(quote_with_types(written, domains))
+    own, *assumed = ([next(quotes) for _ in _parts(e)] for e in (equation, *hypotheses))
     given = [
         _equation(hypothesis, parts, _domains(hypothesis, domains))
         for hypothesis, parts in zip(hypotheses, assumed, strict=True)

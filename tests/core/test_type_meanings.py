@@ -55,10 +55,57 @@ def test_a_generic_box_sees_the_same_colours_as_a_built_in_one():
 )
 def test_a_bare_true_hides_no_size_that_was_forced_on_inner_urns(lhs, rhs):
     with pytest.raises(UndecidableError, match="at other sizes its sides have different types"):
-        lhs == rhs  # noqa: B015
+        lhs == rhs
     assert prove(lhs, rhs)
 
 
 def test_sizes_that_are_merely_open_do_not_stop_a_comparison():
     assert M.lift(flrn) @ M.lift(mn[1]) == M.lift(sam)
     assert dirac @ hg[1] == dirac @ pol[1]
+
+
+def test_a_verdict_says_the_type_of_a_box_that_its_wire_does_not_show():
+    even = Channel(lambda x: dict.fromkeys(URNS, "1/3"), Fin(2), URNS, name="even")
+    verdict = check(forget.on(URNS) @ source, even)
+    assert verdict.claim == f"forget @ source (with forget on {URNS!r}) = even"
+    assert r"\text{with } \mathit{forget} \text{ on }" in verdict.to_latex()
+    assert "(with forget on" in verdict._repr_html_()
+    assert "(with forget on" in verdict.about.to_dict()["sides"][0]["text"]
+    assert check(forget @ source, even).claim == "forget @ source = even"
+
+
+def test_a_verdict_says_the_colours_that_a_draw_counts():
+    draw, wide = mn[2].on(D(FULL)), M[2](M[3](AB))
+    verdict = check(shg[3].on(wide) @ draw, shg[3] @ draw)
+    assert not verdict
+    assert verdict.claim == f"shg[3] @ mn[2] (with shg[3] on {wide!r}) = shg[3] @ mn[2]"
+    inside = M.lift(shg[3].on(wide) @ draw).on(M[1](D(FULL)))
+    assert f"(with shg[3] on {wide!r})" in check(inside, inside).claim
+
+
+def test_a_verdict_says_the_type_of_a_box_that_is_fed_a_listed_domain():
+    lhs = forget.on(URNS)
+    claim = f"forget (with forget on {URNS!r}) = forget"
+    assert check(lhs, forget, on=LISTED).claim == claim
+    assert prove(Channel.abstract("e", URNS, URNS) @ lhs, idn, on=LISTED).claim.count("(with") == 1
+    assert check(lhs, forget).claim == "forget = forget"
+
+
+@pytest.mark.parametrize(
+    "around",
+    [
+        lambda f: f**K,
+        lambda f: f.iterate(N),
+        lambda f: M.lift(f).on(M[K](AB)),
+        lambda f: mn[K] @ dirac @ f,
+        lambda f: Channel.abstract("e", AB, AB) @ f,
+    ],
+)
+def test_a_prover_tells_apart_types_that_differ_only_in_order(around):
+    assert [first.on(space)("a").support for space in (AB, BA)] == [("a",), ("b",)]
+    assert not prove(around(first.on(AB)), around(first.on(BA)))
+
+
+def test_a_prover_tells_apart_labels_that_are_equal():
+    is_bool = Channel.deterministic(lambda x: int(type(x) is bool), Z, Fin(2), name="is_bool")
+    assert not prove(is_bool.on(Fin([False, True])) ** K, is_bool.on(Fin(2)) ** K)

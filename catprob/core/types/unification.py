@@ -245,9 +245,7 @@ def with_own_colours(mine: Space, met: Space) -> Space:
 
 def unlisted(mine: Space, met: Space) -> Space:
     """`met`, which is `mine` after a `meet`, with no known space replaced by a listed part."""
-    return _restored(
-        mine, met, lambda old, new: old if old.known and isinstance(new, Fin) else new
-    )
+    return _restored(mine, met, lambda old, new: old if old.known and isinstance(new, Fin) else new)
 
 
 def join(spaces: Sequence[Space]) -> Space:
