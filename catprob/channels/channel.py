@@ -34,7 +34,7 @@ from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
 from catprob.channels.symbolic_matrix import SymbolicMatrix
-from catprob.channels.tabulation import tabulate
+from catprob.channels.tabulation import columns_of, tabulate
 from catprob.core.box import Args, Box
 from catprob.core.morphism import Morphism, composed
 from catprob.core.operands import Operand, term_of
@@ -228,7 +228,7 @@ class Channel(Morphism, Tabulated, Drawn):
         """The weights row by row, in their inner form. This is for the library's own modules."""
         term, monad = finished(self.term), self.monad
         program = backend(monad).program(term)
-        dom, cod = self.dom, self.cod
+        dom, cod = self.dom, columns_of(term, self.dom, self.cod)
         _limits.require_table(dom.size * cod.size, "this matrix")
         values = program.at_each([dom.unpack(x) for x in dom])
         return [backend(monad).weights_of(value, cod.listing) for value in values]
@@ -238,7 +238,7 @@ class Channel(Morphism, Tabulated, Drawn):
         import sympy
 
         rows = [list(map(to_sympy, row)) for row in self.raw_matrix()]
-        shape = self.dom.size, self.cod.size
+        shape = self.dom.size, len(rows[0]) if rows else self.cod.size
         if any(w.is_Rational and w.q.bit_length() > 2000 for row in rows for w in row):
             # Matrix() would bring each of these long numbers to lowest terms once more.
             return sympy.polys.matrices.DomainMatrix(rows, shape, sympy.EXRAW).to_Matrix()
