@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from catprob import _limits
 from catprob.algebra.ratio import Block, Ratio, Weight, make, settle
 from catprob.algebra.rings import Rational, from_fmpq, ring, spans, to_fmpq
+from catprob.core.caches import BoundedCache
 from catprob.errors import UndecidableError
 
 # Integrals of monomials up to this degree are kept, up to so many exponents for each law.
@@ -61,19 +62,17 @@ def moment(alpha: Sequence[Rational], powers: Sequence[int]) -> Fraction:
     return from_fmpq(math.prod(map(rising, alpha, powers)) / rising(sum(alpha), sum(powers)))
 
 
-class _LowMoments(dict[tuple[Any, ...], fmpq]):
+class _LowMoments(BoundedCache[tuple[Any, ...], fmpq]):
     """The integrals of monomials of low degree against one law, each worked out when first read."""
 
     def __init__(self, alpha: Sequence[Rational]) -> None:
+        super().__init__(_MOMENTS_KEPT)
         self.starts = [*alpha, sum(alpha)]
 
     def __missing__(self, powers: tuple[Any, ...]) -> fmpq:
-        if len(self) * len(powers) > _MOMENTS_KEPT:
-            self.clear()
         counts = list(map(int, powers))
         *parts, whole = map(_low_rising, self.starts, [*counts, sum(counts)])
-        value = self[powers] = math.prod(parts) / whole
-        return value
+        return self.keep(powers, math.prod(parts) / whole, len(powers))
 
 
 _low_moments = lru_cache(maxsize=32)(_LowMoments)

@@ -18,6 +18,7 @@ from catprob import _limits
 from catprob._lazy import cached_property
 from catprob.probability.evaluation.factors import SPARSE_COST, Budget, Factor, Key, sparse_join
 from catprob.probability.evaluation.flat_arrays import repeated, section, summed, transposed
+from catprob.probability.evaluation.products import integer_rows
 
 # By their number of terms: products for which estimating the zeros does not pay, those for which
 # FLINT does not, and those that are made one slice at a time to save memory.
@@ -122,7 +123,8 @@ def _by_matrices(a: Dense, b: Dense, inner: list[int], sizes: Sequence[int]) -> 
     data: list[int] = []
     for i in range(len(left) // (m * k)):
         first = fmpz_mat(m, k, left[i * m * k : (i + 1) * m * k])
-        data += map(int, (first * fmpz_mat(k, n, right[i * k * n : (i + 1) * k * n])).entries())
+        second = fmpz_mat(k, n, right[i * k * n : (i + 1) * k * n])
+        data += itertools.chain.from_iterable(integer_rows(first * second))
     made = batch + mine + theirs
     wires = sorted(made)
     data = transposed(data, [sizes[wire] for wire in made], [made.index(wire) for wire in wires])
