@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from catprob._moved import restore_fields
+
 if TYPE_CHECKING:
     from catprob.algebra.ratio import Ratio
     from catprob.algebra.rings import Blocks
@@ -25,6 +27,14 @@ class Ledger:
     """The users' functions that ran at a generic point, and the points they hashed, by `id`."""
     needed: dict[tuple[Blocks, str], Ratio] = attrs.Factory(dict)
     """Totals that the whole result was divided by, so that it is undefined where one is zero."""
+    exits: dict[tuple[Blocks, str], Ratio] = attrs.Factory(dict)
+    """The chances of leaving the cycles of a loop. Where one is zero, its solution is wrong."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """Functions need not be picklable, and have done their work."""
+        return attrs.asdict(self, recurse=False) | {"watched": {}}
+
+    __setstate__ = restore_fields
 
 
 ledger: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
@@ -49,6 +59,7 @@ def replay(book: Ledger | None) -> None:
         current.interior |= book.interior
         current.watched.update(book.watched)
         current.needed.update(book.needed)
+        current.exits.update(book.exits)
 
 
 def note_watched(thing: object) -> None:

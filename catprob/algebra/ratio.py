@@ -42,8 +42,9 @@ from catprob.errors import DomainError
 
 __all__ = [
     "BOUND", "FREE", "INPUT", "PARAMETER", "Block", "Blocks", "Ratio", "Rational", "Weight",
-    "assume_nonzero", "from_fmpq", "inverse", "make", "note_needed", "polynomial", "product",
-    "require_factorable", "ring", "settle", "spans", "substitute", "terms", "to_fmpq", "total",
+    "assume_nonzero", "from_fmpq", "inverse", "make", "note_exit", "note_needed", "polynomial",
+    "product", "require_factorable", "ring", "settle", "spans", "substitute", "terms", "to_fmpq",
+    "total",
 ]  # fmt: skip
 
 Weight: TypeAlias = "int | Fraction | Ratio"
@@ -89,6 +90,12 @@ def assume_nonzero(blocks: Blocks, poly: fmpq_mpoly | None) -> None:
     book = ledger.get()
     if book is not None and poly is not None and not is_constant(poly):
         book.nonzero.setdefault((blocks, str(poly)), Ratio(blocks, poly))
+
+
+def note_exit(chance: Weight) -> None:
+    """Note the chance of leaving a cycle, by which the solution of a loop is divided."""
+    if isinstance(chance, Ratio) and (book := ledger.get()) is not None:
+        book.exits[chance.blocks, str(chance.num)] = Ratio(chance.blocks, chance.num)
 
 
 def note_needed(whole: Weight) -> None:

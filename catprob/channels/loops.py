@@ -18,7 +18,7 @@ from catprob import _limits
 from catprob._context import setting
 from catprob._lazy import cached_property
 from catprob.algebra.ledger import ledger, recording, replay
-from catprob.algebra.ratio import Ratio, Weight, inverse, total
+from catprob.algebra.ratio import Ratio, Weight, inverse, note_exit, total
 from catprob.algebra.symbols import is_zero, tidy
 from catprob.algebra.table import Table
 from catprob.core.box import Args, Box
@@ -76,16 +76,24 @@ def _solved_in_numbers(steps: Rows, stops: Mapping[int, Weight]) -> Rows:
     }
 
 
-def _solved_in_symbols(steps: Rows, stops: Mapping[int, Weight]) -> Rows:
-    """Bypass one element after another. The column ~x stands for having stopped at x."""
+def _solved_in_symbols(
+    steps: Rows, stops: Mapping[int, Weight]
+) -> tuple[Rows, dict[int, list[Weight]]]:
+    """The solution, and for each row the chances of leaving a cycle that it was divided by.
+
+    It bypasses one element after another. The column ~x stands for having stopped at x.
+    """
     rows = {x: row | ({~x: stops[x]} if x in stops else {}) for x, row in steps.items()}
+    exits = defaultdict(list)
     for x in list(rows):
-        visits = inverse(tidy(1 - rows[x].pop(x, 0)))
+        visits = inverse(leaving := tidy(1 - rows[x].pop(x, 0)))
+        for start in _leading_to([x], steps):
+            exits[start].append(leaving)
         rows[x] = {y: tidy(visits * weight) for y, weight in rows[x].items()}
         for row in rows.values():
             if entering := row.pop(x, 0):
                 row |= {y: tidy(row.get(y, 0) + entering * w) for y, w in rows[x].items()}
-    return {x: {~y: weight for y, weight in row.items()} for x, row in rows.items()}
+    return {x: {~y: weight for y, weight in row.items()} for x, row in rows.items()}, exits
 
 
 def _table_at(term: Term, inputs: Sequence[Args]) -> list[Table]:
@@ -124,14 +132,15 @@ class _Chain:
         return self.places[element]
 
     @cached_property
-    def solution(self) -> Rows:
-        """The row at each element that can stop. What it divides by is added to `assumed`."""
+    def solution(self) -> tuple[Rows, dict[int, list[Weight]]]:
+        """The row and the exits at each element that can stop. `assumed` gets the denominators."""
         hopeful = self.hopeful
         steps = {x: {y: w for y, w in self.steps[x].items() if y in hopeful} for x in hopeful}
         weights = (w for row in (self.stops, *steps.values()) for w in row.values())
-        symbolic = any(isinstance(weight, Ratio) for weight in weights)
+        if not any(isinstance(weight, Ratio) for weight in weights):
+            return _solved_in_numbers(steps, self.stops), {}
         with setting(ledger, self.assumed):
-            return (_solved_in_symbols if symbolic else _solved_in_numbers)(steps, self.stops)
+            return _solved_in_symbols(steps, self.stops)
 
 
 class Until(Box):
@@ -151,8 +160,11 @@ class Until(Box):
                 f"{self.text()} always stopped when it was made, but its functions have changed, "
                 "and now it need not: call until again"
             )
-        row = chain.solution.get(chain.places[self.dom.read(self.dom.pack(args))], {})
+        (rows, exits), start = chain.solution, chain.places[self.dom.read(self.dom.pack(args))]
+        row = rows.get(start, {})
         replay(chain.assumed)
+        for chance in exits.get(start, ()):
+            note_exit(chance)
         pairs = [(cod.read(self.dom.listing[y]), weight) for y, weight in row.items() if weight]
         return Table.of(pairs, order=cod.sort_key)
 

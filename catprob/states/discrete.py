@@ -285,7 +285,7 @@ class Discrete(State):
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.unchecked, (self.space, self.table)
+        return self.unchecked, (self.space, self.table), self._pickled_assumptions()
 
     def __str__(self) -> str:
         return ket_text(raw_items(self), point_names(self))

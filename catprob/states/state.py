@@ -85,6 +85,10 @@ class State(Operand, KetSum, Plotted):
     def _assume(self, book: Ledger) -> None:
         vars(self)["assumed"] = book
 
+    def _pickled_assumptions(self) -> dict[str, Ledger] | None:
+        """The last part of `__reduce__`, so that a verdict in another process lists them too."""
+        return None if self.assumed is None else {"assumed": self.assumed}
+
     def all_blocks(self) -> set[Block]:
         """For the library's own modules: the variables that it mentions, bound or free."""
         found = self.table.blocks()

@@ -11,7 +11,7 @@ import attrs
 
 from catprob.algebra.formal_sums import FormalSum, raw_items, resting_on
 from catprob.algebra.ledger import Ledger, recording, replay
-from catprob.algebra.ratio import PARAMETER, Ratio, Weight, assume_nonzero, note_needed
+from catprob.algebra.ratio import PARAMETER, Ratio, Weight, assume_nonzero, note_exit, note_needed
 from catprob.algebra.symbols import Expr, is_sympy, is_zero, parameter, replaced, to_sympy
 from catprob.algebra.variables import blocks_of, substitute_in
 from catprob.core.messages import brief
@@ -95,12 +95,13 @@ def require_in_range(value: Any, what: str) -> None:
 def _replay_substituted(book: Ledger | None, assignments: Sequence[Assignment]) -> None:
     """Assume again what a result rests on, in terms of the symbols that are left.
 
-    A total that the whole result was divided by must not become 0. Another denominator may be that
-    of a row which gets weight 0 there. So if it becomes 0, it stays an assumption as it is.
+    A total that the whole result was divided by must not become 0, and nor must the chance that a
+    loop leaves a cycle. Another denominator may be that of a row which gets weight 0 there. So if
+    it becomes 0, it stays an assumption as it is.
     """
     if book is None:
         return
-    replay(attrs.evolve(book, nonzero={}, needed={}))
+    replay(attrs.evolve(book, nonzero={}, needed={}, exits={}))
 
     def substituted(weight: Weight) -> Weight:
         for values in assignments:
@@ -115,6 +116,13 @@ def _replay_substituted(book: Ledger | None, assignments: Sequence[Assignment]) 
                     f"by their total, a multiple of {brief(whole)}. Choose other values"
                 )
             note_needed(weight)
+    for chance in list(book.exits.values()):
+        if is_zero(weight := substituted(chance)):
+            raise DomainError(
+                f"a loop need not stop at {_listed(assignments[0])}, but it was solved for "
+                f"{brief(chance)} != 0. Use subs on the channel, before it is run or tabulated"
+            )
+        note_exit(weight)
     for denominator in list(book.nonzero.values()):
         if isinstance(weight := substituted(denominator) or denominator, Ratio):
             assume_nonzero(weight.blocks, weight.num)
@@ -134,8 +142,10 @@ def substitute_state(state: T, values: Assignment) -> T:
         _replay_substituted(state.assumed, [values])
     if result is state and state.assumed is None:
         return state
-    # The symbols may have cancelled from the weights. A copy has none of the old assumptions.
-    return resting_on(copy.copy(state) if result is state else result, book)
+    if result is state:  # the symbols have cancelled from the weights, but not from the assumptions
+        result = copy.copy(state)
+        del vars(result)["assumed"]
+    return resting_on(result, book)
 
 
 def substituted_result(

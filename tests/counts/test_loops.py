@@ -77,3 +77,21 @@ def test_a_loop_follows_its_functions():
 def test_steps_that_make_no_loop(step):
     with pytest.raises(SpaceError, match="until needs"):
         step.until({0})
+
+
+def test_a_solved_loop_takes_no_value_at_which_it_stops_less_often():
+    loop = TRIAL.until({1})
+    assert loop.subs(p=0)(0) == SubDist({})
+    renamed = loop(0).subs(p=1 - p)
+    for use in (
+        lambda: loop(0).subs(p=0),
+        lambda: (loop @ uniform(B)).subs(p=0),
+        lambda: (loop * loop)(1, 0).subs(p=0),
+        lambda: loop.tabulated().subs(p=0)(0),
+        lambda: pickle.loads(pickle.dumps(loop(0))).subs(p=0),
+        lambda: renamed.subs(p=1),
+    ):
+        with pytest.raises(DomainError, match="subs on the channel"):
+            use()
+    assert loop(1).subs(p=0) == loop(0).subs(p="1/2") == Dist({1: 1})
+    assert not check(loop(0).subs(p="1/2"), Dist({1: 1})).assumptions

@@ -7,6 +7,7 @@ from enum import Enum
 from multiprocessing import get_context
 
 import pytest
+import sympy
 from helpers import B
 
 from catprob import *
@@ -74,3 +75,10 @@ def test_an_error_is_of_the_users_own_class(pool):
 def test_labels_that_are_equal_only_to_themselves_travel_with_their_space(pool):
     X = Fin([object(), object()])
     assert check(Channel.deterministic(lambda x: x, X, X), idn, executor=pool)
+
+
+def test_a_state_takes_its_assumptions_to_another_process():
+    t, two = sympy.Symbol("t"), Fin(2)
+    posterior = Dist({0: 1 - t, 1: t}, over=two).update({1})
+    with ProcessPoolExecutor(1) as pool:
+        assert check(posterior, Dist({1: 1}, over=two), executor=pool).assumptions == (t,)

@@ -282,7 +282,8 @@ class Measure(State):
             return hash_of_atoms(atoms)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Measure.unchecked, (self.space, self._source, self.signed)
+        parts = self.space, self._source, self.signed
+        return Measure.unchecked, parts, self._pickled_assumptions()
 
     def point_names(self) -> dict[Block, list[str]]:
         """Names for the coordinates of the bound points, clear of the user's symbols."""
