@@ -48,7 +48,8 @@ class SymbolicMatrix(MatrixBox):
                     f"{shorten(repr(space))}: give such a space, or use Channel.abstract and prove"
                 )
         _limits.require_table(dom.size * cod.size, "this matrix", width=cod.size)
-        starts = [f"{name}_{x}" for x in _subscripts(dom)] if dom.wires else [name]
+        alone = name + "_" * ("_" in name)  # or the state c_0 would be a row of the channel c
+        starts = [f"{name}_{x}" for x in _subscripts(dom)] if dom.wires else [alone]
         ends, keys = _subscripts(cod)[:-1], ListedKeys(cod.listing)
         self.symbols = {
             x: [f"{start}_{end}" for end in ends]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import attrs
 
+from catprob._lazy import cached_property
 from catprob._moved import restore_fields
 from catprob.algebra.formal_sums import resting_on
 from catprob.algebra.ledger import Ledger, recording, replay
@@ -21,6 +22,7 @@ from catprob.core.effects import Effect
 from catprob.core.messages import brief, code, shorten
 from catprob.core.operands import Composer, defer
 from catprob.core.program import Program
+from catprob.core.spaces.fingerprints import Fingerprinted, fingerprint_of
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Term
 from catprob.core.tracing import draw
@@ -73,7 +75,7 @@ def _checked(table: Table, random: bool = False) -> Table:
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class SubDist(Mapping[Any, Number], Composer, KetSum):
+class SubDist(Mapping[Any, Number], Composer, KetSum, Fingerprinted):
     """A value of `Subdistribution`: a mapping of nonnegative weights that sum to at most 1.
 
     What is missing from 1 is the probability of failure.
@@ -83,7 +85,7 @@ class SubDist(Mapping[Any, Number], Composer, KetSum):
     3/4 1/3|a> + 2/3|b>
     """
 
-    _internal = "substituted table unchecked unnormalised"
+    _internal = "fingerprint substituted table unchecked unnormalised"
 
     _weights: dict[Any, Weight] = attrs.field(converter=_partial_weights)
     _space: Space | None = attrs.field(default=None, init=False)
@@ -102,6 +104,11 @@ class SubDist(Mapping[Any, Number], Composer, KetSum):
     def table(self) -> Table:
         """For the library's own modules: the weights in their inner form."""
         return Table.of(self._weights.items())
+
+    @cached_property
+    def fingerprint(self) -> Hashable:
+        """For the library's own modules: a key for it as a label."""
+        return SubDist, fingerprint_of(self._weights), fingerprint_of(self._space)
 
     def _terms(self) -> list[tuple[Any, Weight]]:
         return list(self._weights.items())

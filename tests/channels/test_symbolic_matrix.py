@@ -58,3 +58,8 @@ def test_subs_checks_its_values(values, error):
 def test_bad_arguments(name, dom):
     with pytest.raises(SpaceError):
         Channel.symbolic(name, dom, B)
+
+
+def test_a_state_is_no_row_of_a_channel_with_a_shorter_name():
+    assert not check(c(0), Channel.symbolic("c_0", I, T)())
+    assert str(Channel.symbolic("s_1", I, B)()[0]) == "s_1__0"

@@ -175,3 +175,9 @@ def test_what_cannot_be_tabulated_is_refused():
         sam.on(D(B)).tabulated()
     with pytest.raises(SymbolicError):
         hg[sizes("K")].tabulated()
+
+
+def test_equal_subdistributions_keep_their_own_labels():
+    for label in (1, True):
+        [inner] = idn(SubDist({label: "1/2"})).support
+        assert [type(x) for x in inner] == [type(label)]
