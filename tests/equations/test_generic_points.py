@@ -148,6 +148,7 @@ def survives(action):
         lambda w: not survives(lambda: w.update({0})),
         lambda w: isinstance(w[0], F) and w[0] > F(1, 2),
         lambda w: str(w[0]) == "5/13",
+        lambda w: f"p={w[0]}" == "p=5/13",
         lambda w: str(w) == str(HALF),
         lambda w: w.table.items() == coin(F(3, 11)).table.items(),
     ],

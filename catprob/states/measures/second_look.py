@@ -3,6 +3,11 @@
 Not every branch in a user's function can be watched. So before a claim counts as true, it is also
 tested where a branch is most likely: at corners, at the centre, where a denominator vanishes, and
 at the numbers and points that the function holds.
+
+Those are read from its code, its closure and its globals, because no run shows them. In
+`f"p={w[0]}" == "p=5/13"` the constant meets only a string, and never a weight. The one other
+defence would be to refuse every function that prints a weight. What is read here only adds tests:
+it can refute a claim or have it refused, and never makes one true.
 """
 
 from __future__ import annotations
