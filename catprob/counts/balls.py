@@ -19,6 +19,8 @@ from catprob.counts.quotients import Expr, Quotient, terms_of
 BallSeries: TypeAlias = Any
 """An `arb_series`. FLINT's stubs do not describe it."""
 
+_LONG_SERIES = 500
+
 _SETTINGS = threading.RLock()
 """All threads share FLINT's settings."""
 
@@ -56,23 +58,52 @@ def _polynomial(quotient: Quotient, poly: fmpq_mpoly) -> BallSeries:
     return flint.arb_series(entries)
 
 
-def _power(base: BallSeries, exponent: ClosedForm) -> BallSeries:
-    n = exponent.integer()
+def _levelled(series: BallSeries) -> BallSeries:
+    """The series with one error bound for all entries, in which the tiny ones vanish."""
+    entries = series.coeffs()
+    if not all(entry.is_finite() for entry in entries):
+        return series
+    rounding = max(entry.abs_upper() for entry in entries) * arb((1, -flint.ctx.prec))
+    error = max(rounding.upper(), *(entry.rad() for entry in entries))
+    middles = (entry.mid() for entry in entries)
+    return flint.arb_series([arb(0 if abs(x) < error else x, 2 * error) for x in middles])
+
+
+def _times(a: BallSeries, b: BallSeries) -> BallSeries:
+    """FLINT takes minutes to multiply long series whose entries differ much in size."""
+    return a * b if min(len(a), len(b)) < _LONG_SERIES else _levelled(a) * _levelled(b)
+
+
+def _binomial_series(start: arb, slope: arb, exponent: arb) -> BallSeries:
+    """`(start + slope * z) ** exponent`, each entry from the one before."""
+    entries, ratio = [start**exponent], slope / start
+    for k in range(flint.ctx.cap - 1):
+        entries.append(entries[k] * ratio * (exponent - k) / (k + 1))
+    return flint.arb_series(entries)
+
+
+def _power(form: ClosedForm, exponent: ClosedForm) -> BallSeries:
+    base, times, n = _series(form), _series(exponent), exponent.integer()
+    upside_down = (quotient := form.rational()) and not quotient.numerator().variables
+    line, sign = (_series(form**-1), -1) if upside_down else (base, 1)
+    if len(line) == 2 and len(times) == 1 and line[0] > 0:
+        return _binomial_series(line[0], line[1], sign * times[0])
     if n is None:
-        return (base.log() * _series(exponent)).exp()
+        return (base.log() * times).exp()
     result = flint.arb_series([1])
     for digit in bin(abs(n))[2:]:
-        result = result * result * base if digit == "1" else result * result
+        result = _times(result, result)
+        result = _times(result, base) if digit == "1" else result
     return result if n > 0 else result.inv()
 
 
 def _series(form: ClosedForm) -> BallSeries:
     result = flint.arb_series([])
     for (exponent, powers), factor in form.terms.items():
-        term = _polynomial(factor, factor.num) * _polynomial(factor, factor.den).inv()
+        term = _times(_polynomial(factor, factor.num), _polynomial(factor, factor.den).inv())
         for base, k in powers:
-            term *= _power(_series(base), k)
-        result += term * _series(exponent).exp() if exponent else term
+            term = _times(term, _power(base, k))
+        result += _times(term, _series(exponent).exp()) if exponent else term
     return result
 
 

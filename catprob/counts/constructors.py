@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
 
 from catprob import Channel, Dist, SpaceError, WeightError
-from catprob.counts.branches import Branches, summed_over
+from catprob.counts.branches import Branches
 from catprob.counts.expressions import described, from_text, read_number
 from catprob.counts.forms import ONE, ClosedForm, exp, total, variable
 from catprob.counts.naturals import Branching, Nat, WeightedSum
 from catprob.counts.semantics import Counts, PartialCounts
-from catprob.counts.series import coefficient
+from catprob.counts.series_checks import checked_weights
 from catprob.counts.signs import Requirement, is_zero
 from catprob.counts.state import CountState, branches_of
 from catprob.extend import Space, channel_of
 
 _Z = variable(0)
-_WEIGHTS_CHECKED = 8
 
 
 def _required(complaint: str, *requirements: Requirement) -> tuple[Requirement, ...]:
@@ -181,8 +179,9 @@ def from_generating_function(
 
     The variable of wire i is `zi`, or `z` if there is one wire. If some wires are finite, give a
     mapping from their labels to such texts. `nonnegative` and `positive` list the formulas in its
-    symbols that `subs` has to check. The total and the first weights are checked, and it is taken
-    on trust that no later weight is negative.
+    symbols that `subs` has to check; by default these are the first weights. A polynomial is
+    checked in full. Of another function, the total and the first weights are checked, and it is
+    taken on trust that no later weight is negative.
 
     >>> from catprob.counts import from_generating_function
     >>> from_generating_function("z * exp(z - 1)").mean()
@@ -204,24 +203,6 @@ def from_generating_function(
     requirements = [Requirement(from_text(value)) for value in nonnegative]
     requirements += [Requirement(from_text(value), strict=True) for value in positive]
     branches = Branches.of(parts, requirements)
-    _check_weights(branches, [i for i, wire in enumerate(wires) if wire == Nat], partial)
+    found = checked_weights(branches, [i for i, wire in enumerate(wires) if wire == Nat], partial)
+    branches = Branches.of(branches, requirements or found)
     return CountState(over, PartialCounts if partial else Counts, branches)
-
-
-def _check_weights(branches: Branches, wires: list[int], partial: bool) -> None:
-    """Check the total, and the first weights of each wire's marginal in each branch."""
-    try:
-        missing = ONE - branches.mass()
-        if Requirement(missing).fails() if partial else not is_zero(missing):
-            raise WeightError(
-                f"the weights sum to {described(ONE - missing)}: give a generating function that "
-                f"is {'at most ' * partial}1 where all its variables are 1"
-            )
-        for (_, form), wire, k in itertools.product(branches, wires, range(_WEIGHTS_CHECKED)):
-            weight = coefficient(summed_over(form, set(wires) - {wire}), wire, k)
-            complaint = f"the count {k} has the weight {described(weight)}: give one >= 0"
-            _required(complaint, Requirement(weight))
-    except ZeroDivisionError:
-        raise WeightError(
-            "this generating function divides by zero at 0 or at 1: give a power series"
-        ) from None

@@ -21,7 +21,8 @@ from catprob.counts.naturals import Nat
 from catprob.counts.series import coefficient, require_digits
 from catprob.extend import Space, as_size, random_source, require_limit
 
-_BITS = 64
+_BITS, _FIRST_WEIGHTS = 64, 16
+_WHAT = "listing the weights up to a typical count"
 
 
 def numbered(
@@ -50,13 +51,21 @@ class Cumulative:
         marginal = summed_over(form, (w for w in wires_of(form) if w != wire))
         self.form = marginal / summed_over(marginal, [wire])
         self.bits = 2 * _BITS
-        self._compute(16, _BITS)
+        [mean] = enclosed(summed_over(self.form.derivative(wire), [wire]), self.bits)
+        if mean > _FIRST_WEIGHTS:  # fail before the work, and not after it
+            require_limit("table", int(mean.lower().floor().unique_fmpz() or 0), _WHAT)
+        self._compute(_FIRST_WEIGHTS, _BITS)
 
     def _compute(self, length: int, accuracy: int) -> None:
         while True:
             require_digits(self.bits)
-            require_limit("table", length, "the weights up to this count")
+            require_limit("table", length, _WHAT)
             weights = enclosed(self.form, self.bits, length)
+            if negative := [k for k, weight in enumerate(weights) if weight < 0]:
+                raise WeightError(
+                    f"the count {negative[0]} has a negative weight: correct the formula that "
+                    "from_generating_function was given"
+                )
             with precision(self.bits):
                 self.sums = list(itertools.accumulate(weights))
                 if self.sums[-1].rad() < arb((1, -accuracy - 16)):

@@ -9,6 +9,7 @@ from catprob.channels.channel import as_channel, of_term
 from catprob.channels.operators import fit_state
 from catprob.channels.update_rules import as_state
 from catprob.core.operands import HasTerm
+from catprob.core.semantics import Semantics
 from catprob.core.spaces.holes import WIRE
 from catprob.core.spaces.space import I, Space, beside
 from catprob.core.types.inference import finished
@@ -39,6 +40,16 @@ def _judge(sides: Sequence[Side], on: Space | None) -> Judge:
     return Judge(terms, monad)
 
 
+def _everywhere(sides: Sequence[Side], on: Space | None) -> Task:
+    """An infinite space is left to its own semantics, if that holds the sides, to find cases."""
+    judge = _judge(sides, on)
+    for wire in judge.dom.wires:
+        own = None if wire.finite else wire.default_monad
+        if own is not None and isinstance(common := own.common_with(judge.monad), Semantics):
+            judge = Judge(judge.terms, common)
+    return Task(judge, judge.dom)
+
+
 def _on_support(sides: Sequence[Side], on: Space | None, prior: State) -> Task:
     lead = of_term(unify(sides, on)[0][0])
     bare = lead.term.dom is WIRE and len(prior.space.wires) != 1
@@ -50,8 +61,7 @@ def _on_support(sides: Sequence[Side], on: Space | None, prior: State) -> Task:
 def task_for(sides: Sequence[Side], on: Space | None, prior: Side | None) -> Task:
     """The task of comparing the sides on a domain: everywhere, or almost surely for a prior."""
     if prior is None:
-        judge = _judge(sides, on)
-        return Task(judge, judge.dom)
+        return _everywhere(sides, on)
     if not isinstance(prior, HasTerm):
         return _on_support(sides, on, as_state(prior))
     typed = sides if on is None else [of_term(term) for term in unify(sides, on)[0]]

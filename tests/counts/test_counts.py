@@ -1,12 +1,15 @@
 import pickle
+import statistics
 from fractions import Fraction
 
 import pytest
 import sympy
+from flint import arb, fmpq
 
 from catprob import *
 from catprob.catalog import Bounds, verify
 from catprob.counts import *
+from catprob.counts.balls import enclosed, precision
 
 a, b, p = sympy.symbols("a b p", positive=True)
 q = sympy.Symbol("q")
@@ -236,3 +239,67 @@ def test_a_plot_says_what_it_leaves_out():
     assert "not shown: a weight of 0.1" in bars.get_xlabel()
     (pair(idn, CALLS) @ uniform(B)).plot(heat)
     assert heat.images[0].get_array().sum() == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "wires", "complaint"),
+    [
+        ("1/2 + z**9 - z**10/2", 1, "count 10 has the weight -1/2"),
+        ("1 + (z0 - 1) * (z1 - 1) / 4", 2, "has the weight -1/4"),
+        ("(1 + (z0 - 1) * (z1 - 1) / 4) / (2 - z2)", 3, "count 0, 1 has the weight -1/4"),
+        ("1 / (1 - 2*z)**2", 1, "between 0 and 1"),
+        ("(1 + z**20 / (1 - 2*z)**2) / 2", 1, "between 0 and 1"),
+        ("2 - z**9 / (2 - z)", 1, "above 7 has the weight -1"),
+        ("z**(1/2)", 1, "no power series"),
+    ],
+)
+def test_a_formula_that_is_no_generating_function_is_refused(text, wires, complaint):
+    with pytest.raises(WeightError, match=complaint):
+        from_generating_function(text, Nat**wires)
+
+
+def test_a_generating_function_is_still_checked_when_it_is_used():
+    coin = from_generating_function("q * z + 1 - q")
+    assert coin.subs(q="1/3")[0] == Fraction(2, 3)
+    with pytest.raises(WeightError, match="1 - q >= 0"):
+        coin.subs(q=3)
+    with pytest.raises(WeightError, match="count 10 has a negative weight"):
+        from_generating_function("1 / (2 - z) + z**9 - z**10").sample(1)
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        thin("1/3")(10**5),
+        negative_binomial("6001/2", "1/2"),
+        plus @ (thin("1/2")(3000) * poisson(1000)),
+        offspring({0: "1/4", 1: "1/4", 2: "1/2"})(1500),
+    ],
+    ids=["binomial", "negative binomial", "sum", "quadratic"],
+)
+def test_large_counts_are_sampled(state):
+    draws, variance = state.sample(400, seed=0), float(state.variance())
+    assert abs(statistics.mean(draws) - state.mean()) < 4 * (variance / 400) ** 0.5
+    assert 0.75 < statistics.variance(draws) / variance < 1.25
+
+
+def test_the_balls_of_a_long_series_hold_the_exact_weights():
+    state = plus @ (thin("1/4")(4000) * thin("1/8")(4000))
+    [(_, form)] = state.branches
+    balls = enclosed(form, 128, 1600)
+    with precision(1000):
+        for k in (0, 1500):
+            assert balls[k].contains(arb(fmpq(*state[k].as_integer_ratio())))
+            assert balls[k].rad() < 1e-25
+
+
+def test_a_sample_that_needs_too_many_weights_is_refused_at_once():
+    with pytest.raises(TooLargeError, match="500,000,000 entries"):
+        thin("1/2")(10**9).sample(1)
+
+
+def test_finite_channels_are_compared_on_all_counts():
+    assert check(observe({30}).on(Nat), observe({31}).on(Nat)).counterexample.input == 30
+    assert check(observe({3}) @ plus, observe({3}) @ plus @ swap)
+    with pytest.raises(UndecidableError, match="no known generating function"):
+        check(Channel(lambda n: {min(n, 50): 1}, Nat, Nat), idn)
