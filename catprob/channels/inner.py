@@ -54,6 +54,9 @@ class Wrapper(Box):
     def inner_value(self, args: Args, number: int = 0) -> Any:
         """The value of an inner term. Boxes that it drops are run too, as no check sees them."""
         program = self.programs[number]
-        args = program.dom.unpack(program.dom.read(program.dom.pack(args)))
+        dom = (
+            program.dom.unrestricted()
+        )  # as in any wiring, a box that needs `.full` says so itself
+        args = dom.unpack(dom.read(dom.pack(args)))
         program.audit([args])
         return program.at(args)

@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
+from catprob.errors import NotFullError
 from catprob.extend import any_size, any_space, box
 
 K, N = sizes("K N")
@@ -109,3 +110,39 @@ def test_a_prover_tells_apart_types_that_differ_only_in_order(around):
 def test_a_prover_tells_apart_labels_that_are_equal():
     is_bool = Channel.deterministic(lambda x: int(type(x) is bool), Z, Fin(2), name="is_bool")
     assert not prove(is_bool.on(Fin([False, True])) ** K, is_bool.on(Fin(2)) ** K)
+
+
+def test_a_mixture_has_a_matrix_if_its_outcomes_have_one_size():
+    keep = Channel.deterministic(lambda urn: urn, URNS, M(AB), name="keep")
+    mixed = mixture([("1/2", keep), ("1/2", hg[2] @ DA)])
+    assert mixed.cod == M(AB)
+    assert mixed.matrix() == mixture([("1/2", idn), ("1/2", hg[2] @ DA)]).on(URNS).matrix()
+    assert mixed.to_numpy().shape == mixed.to_pandas().shape == (3, 3)
+    grow = Channel.deterministic(lambda urn: urn + urn, URNS, M(AB), name="grow")
+    with pytest.raises(SpaceError, match="not finite"):
+        mixture([("1/2", grow), ("1/2", idn)]).matrix()
+
+
+@pytest.mark.parametrize(
+    "around",
+    [
+        lambda f: f,
+        lambda f: mixture([("1/2", f), ("1/2", f)]),
+        lambda f: sam @ D.lift(f) @ dirac,
+        lambda f: sam @ f.sharp(),
+    ],
+)
+def test_only_a_box_refuses_an_urn_that_is_not_full_wherever_it_stands(around):
+    draw = mn[3] @ point(Dist("1/2|a> + 1/2|b>"))
+    harmless = around(idn.on(FULL)) @ draw
+    assert check(harmless, draw)
+    assert prove(harmless, draw)
+    strict = Channel.deterministic(lambda urn: urn, FULL, FULL)
+    for channel in (
+        strict,
+        Channel.from_matrix([[1, 0], [0, 1]], FULL, FULL),
+        idn.on(FULL).tabulated(),
+    ):
+        for decide in check, prove:
+            with pytest.raises(NotFullError):
+                decide(around(channel) @ draw, draw)
