@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpz
 
 from catprob import *
 from catprob.catalog import Bounds, verify
@@ -289,7 +289,11 @@ def test_the_balls_of_a_long_series_hold_the_exact_weights():
     balls = enclosed(form, 128, 1600)
     with precision(1000):
         for k in (0, 1500):
-            assert balls[k].contains(arb(fmpq(*state[k].as_integer_ratio())))
+            ways = sum(
+                fmpz.bin_uiui(4000, j) * fmpz.bin_uiui(4000, k - j) * 3 ** (k - j) * 7**j
+                for j in range(k + 1)
+            )
+            assert balls[k].contains(arb(ways * fmpq(21, 32) ** 4000 / 21**k))
             assert balls[k].rad() < 1e-25
 
 
