@@ -1,7 +1,7 @@
 """The way up through the layers, for the methods that show or export a value.
 
 A folder imports only the folders below it. But `X.to_latex()`, `f.to_svg()` and `state.to_pandas()`
-are methods of low classes whose work belongs to `render` and `interop`. They call it as
+are methods of low classes whose work belongs to `render`, `interop` and `report`. They call it as
 `_above.output.to_svg(...)`. Each module in this table is imported on first use.
 """
 
@@ -16,6 +16,7 @@ FOLDERS = {
     "arrays": "interop",
     "diagrams": "interop",
     "frames": "interop",
+    "saving": "report",
 }
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from catprob.render import latex as latex
     from catprob.render import output as output
     from catprob.render import plots as plots
+    from catprob.report import saving as saving
 else:
 
     def __getattr__(name: str) -> ModuleType:

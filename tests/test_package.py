@@ -62,7 +62,7 @@ def test_upward_calls_reach_what_the_type_checker_sees():
         if n.module.startswith("catprob")
         for a in n.names
     }
-    assert declared == _above.FOLDERS and set(declared.values()) == {"render", "interop"}
+    assert declared == _above.FOLDERS and set(declared.values()) == {"render", "interop", "report"}
     for name, folder in declared.items():
         assert getattr(_above, name) is importlib.import_module(f"catprob.{folder}.{name}")
 

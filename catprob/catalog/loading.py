@@ -68,7 +68,8 @@ def _place(error: BaseException) -> str:
     return f" ({own[-1].filename}, line {own[-1].lineno})"
 
 
-def _import(source: str) -> ModuleType:
+def import_catalog(source: str) -> ModuleType:
+    """The module of this name, or in the file or the folder at this path."""
     path = Path(source).expanduser()
     is_name = all(part.isidentifier() for part in source.split(".")) and path.suffix != ".py"
     if not is_name and path.is_dir():
@@ -92,12 +93,15 @@ def _import(source: str) -> ModuleType:
         raise DomainError(f"importing {source} raised {cause}") from error
 
 
-def load(catalog: Catalog) -> tuple[Statement, ...]:
-    """The statements of a list, or the `STATEMENTS` of a module, a module's name or a file."""
+def load(catalog: Catalog, label: str = "") -> tuple[Statement, ...]:
+    """The statements of a list, or the `STATEMENTS` of a module, a module's name or a file.
+
+    An error calls a module by its `label`, if one is given.
+    """
     if isinstance(catalog, str | os.PathLike):
-        label, catalog = os.fspath(catalog), _import(os.fspath(catalog))
+        label, catalog = os.fspath(catalog), import_catalog(os.fspath(catalog))
     else:
-        label = catalog.__name__ if isinstance(catalog, ModuleType) else "the catalog"
+        label = label or (catalog.__name__ if isinstance(catalog, ModuleType) else "the catalog")
     listed = getattr(catalog, "STATEMENTS", ()) if isinstance(catalog, ModuleType) else catalog
     statements = tuple(listed) if isinstance(listed, Iterable) else (listed,)
     if not statements:

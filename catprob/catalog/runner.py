@@ -5,19 +5,21 @@ from __future__ import annotations
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
 from catprob._moved import restore_fields
 from catprob.catalog.attempts import Attempt, added_conditions, attempt, error_text
 from catprob.catalog.parameters import Bounds, Parameter
+from catprob.catalog.records import answer_to, asked
 from catprob.catalog.statement import Claim, Same, Statement
 from catprob.core.messages import brief
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.spaces.space import Space
 from catprob.equations.assertion import Assertion
 from catprob.equations.checking import Equation
+from catprob.equations.solution import Solution
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import CatProbError, SpaceError, TooLargeError
 from catprob.proofs.proof import Proof
@@ -58,8 +60,12 @@ class Result:
     too_large: bool = attrs.field(default=False, repr=False)
     traceback: str = attrs.field(default="", eq=False, repr=False)
     """Where the statement's own code raised an error, if it did."""
-    last_checked: tuple[Assertion, ...] = attrs.field(default=(), eq=False, repr=False)
-    """The claims at the last values that were tried, or the one claim that failed."""
+    checked: tuple[Verdict | Solution, ...] = attrs.field(default=(), eq=False, repr=False)
+    """The answers at the last values that were checked, or the one that was not as expected."""
+    checked_at: str = attrs.field(default="", eq=False, repr=False)
+    """Those values, as text."""
+    undecided: Assertion | None = attrs.field(default=None, eq=False, repr=False)
+    """The equation whose check raised an error or was too large, if there is one."""
 
     __setstate__ = restore_fields
 
@@ -69,9 +75,14 @@ class Result:
         return self.proofs[0] if self.proofs else None
 
     @property
+    def answers(self) -> tuple[Verdict | Solution, ...]:
+        """The proofs or, if there are none, the answers at the last values that were checked."""
+        return self.proofs or self.checked
+
+    @property
     def tested(self) -> tuple[Assertion, ...]:
         """What was really tested, whatever the statement's text says: as proved, or as checked."""
-        return tuple(proof.about for proof in self.proofs) or self.last_checked
+        return tuple(answer.about for answer in self.answers)
 
     @property
     def cause(self) -> str:
@@ -113,6 +124,8 @@ def _inputs(on: Space | None) -> int | None:
 def _decide(
     claim: Claim, on: Space | None, given: Sequence[SizeCondition], executor: Executor | None
 ) -> Verdict:
+    if isinstance(claim, Solution):
+        claim = Same(bool(claim), True)
     if isinstance(claim, Same):
         found = Counterexample(claim.at, None, claim.lhs, claim.rhs, "value")
         return Verdict("", ("",), 1, None if claim.lhs == claim.rhs else found)
@@ -124,18 +137,24 @@ def _decide(
     return claim.check(on, executor=executor if large else None)
 
 
-def _verdicts(
-    statement: Statement, values: Mapping[str, Any], executor: Executor | None
-) -> Iterator[tuple[Verdict, bool]]:
-    """The verdicts at these values, each with whether it is on one of the main claims."""
+class _Question(NamedTuple):
+    """A claim at some values. It is `main` unless it comes from the statement's `numbers`."""
+
+    claim: Claim
+    on: Space | None
+    given: Sequence[SizeCondition]
+    main: bool
+
+
+def _questions(statement: Statement, values: Mapping[str, Any]) -> Iterator[_Question]:
     if (given := statement.conditions_at(values)) is None:
         return
     if _inputs(on := statement.domain_at(values)) != 0:
         for claim in statement.claims_at(values):
-            yield _decide(claim, on, given, executor), True
+            yield _Question(claim, on, given, True)
     for claim in statement.numbers_at(values):
         if _inputs(on) != 0 or not isinstance(claim, Equation):
-            yield _decide(claim, on, given, executor), False
+            yield _Question(claim, on, given, False)
 
 
 def _covered(statement: Statement, bounds: Bounds) -> str:
@@ -174,32 +193,42 @@ def _check(
     statement: Statement, bounds: Bounds, executor: Executor | None, progress: Progress | None
 ) -> Result:
     """The result on small sizes. A statement without parameters keeps the proofs it gives."""
-    cases, decided, detail, too_large = 0, False, "", ""
+    cases, detail, too_large = 0, "", ""
     found: Counterexample | None = None
     kept: list[Verdict] = []
     assumed: dict[str, None] = {}
-    last: list[Verdict] = []
+    last: list[tuple[Claim, Verdict]] = []
+    last_values: Mapping[str, Any] = {}
+    undecided: Assertion | None = None
 
     def result(status: str, detail: str, **more: Any) -> Result:
-        more["last_checked"] = tuple(verdict.about for verdict in last if verdict.claim)
+        more |= {"checked": tuple(answer_to(*each) for each in last), "undecided": undecided}
+        more["checked_at"] = _where(last_values)
         return Result(statement, status, _covered(statement, bounds), cases, detail, **more)
 
     for values in _assignments(statement.variables(), bounds):
         if progress:
             progress(_where(values))
-        here: list[Verdict] = []
+        here: list[tuple[Claim, Verdict]] = []
         try:
-            for verdict, main in _verdicts(statement, values, executor):
+            for claim, on, given, main in _questions(statement, values):
+                try:
+                    verdict = _decide(claim, on, given, executor)
+                except Exception as error:
+                    if not (too_large and isinstance(error, TooLargeError)):
+                        undecided = asked(claim, on)  # it is the one that the detail will name
+                    raise
                 cases += verdict.cases
-                decided, last = True, here
-                here.append(verdict)
+                last, last_values = here, values
+                here.append((claim, verdict))
                 if (found := verdict.counterexample) is not None:
                     detail = _witness(found)
                 elif verdict.assumptions:
                     assumed |= dict.fromkeys(map(_assumed, verdict.assumptions))
                     detail = ", ".join(assumed)
                 if (found is None) != statement.holds:
-                    cause, last = detail if found else "it holds, but should not", [verdict]
+                    cause, last = detail if found else "it holds, but should not", here[-1:]
+                    undecided = None
                     return result("FAILED", _at(values, cause), counterexample=found)
                 if main and not values:
                     kept.append(verdict)
@@ -211,7 +240,7 @@ def _check(
             return result("FAILED", _at(values, error_text(error)), traceback=_own_traceback(error))
     if too_large:
         return result("skipped", too_large, too_large=True)
-    if not decided:
+    if not last:
         return result("skipped", "none within the bounds")
     if not statement.holds:
         return result("refuted", detail, counterexample=found)
@@ -232,7 +261,7 @@ def _compared(checked: Result, tried: Attempt) -> Result:
         return checked
     if tried.refutation is not None and (found := tried.refutation.counterexample) is not None:
         cause = f"no case that was checked fails, but the prover refutes it: {_witness(found)}"
-        checked = attrs.evolve(checked, last_checked=(tried.refutation.about,))
+        checked = attrs.evolve(checked, checked=(tried.refutation,), checked_at="", undecided=None)
         return attrs.evolve(
             checked, status="FAILED", detail=cause, counterexample=found, too_large=False
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import inspect
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import product
@@ -21,6 +22,7 @@ from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.sizes import SizeCondition, size_names
 from catprob.core.spaces.space import Space, as_space
 from catprob.equations.checking import Equation, is_symbolic
+from catprob.equations.solution import Solution
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError
 from catprob.probability.monads import D
@@ -77,7 +79,7 @@ class Condition:
     test: Callable[..., Test]
 
 
-Claim = Equation | Same | Verdict
+Claim = Equation | Same | Verdict | Solution
 Claims: TypeAlias = Callable[..., Claim | bool | Iterable[Claim | bool]]
 
 
@@ -152,11 +154,11 @@ class Statement:
     """One published claim: its short name, its place in the source, its text, and what to check.
 
     `claims` is a function that gives one claim or several. A claim is an `Equation`, a `Same`, a
-    `Verdict` or a bool. `on` gives the domain of the equations, and `when` a side condition. If
-    `holds` is false, each claim is to be refuted. With `prove=False`, no proof for all sizes is
-    looked for. `no_proof="a reason"` does the same, and the report gives that reason. `numbers` is
-    a function like `claims` that says the same thing value by value. It is an independent check of
-    the same law, and takes no part in the proof.
+    `Verdict`, a `Solution` or a bool. `on` gives the domain of the equations, and `when` a side
+    condition. If `holds` is false, each claim is to be refuted. With `prove=False`, no proof for
+    all sizes is looked for. `no_proof="a reason"` does the same, and the report gives that reason.
+    `numbers` is a function like `claims` that says the same thing value by value. It is an
+    independent check of the same law, and takes no part in the proof.
 
     The arguments of these functions are the statement's parameters. The names A, B, C and U to Z
     range over the sets of colours, and other names over the sizes, unless an argument is annotated
@@ -223,6 +225,17 @@ class Statement:
         functions = [self.claims, self.numbers, on, when]
         return parameters_of([f for f in functions if callable(f)], self.parameters)
 
+    def code(self) -> str:
+        """The source of the functions that give its claims, as far as it can be found."""
+        texts = []
+        for function in filter(None, [self.claims, self.numbers]):
+            text = _source_text(function, [slot.name for slot in slots(function, self.parameters)])
+            if getattr(function, "__name__", "<lambda>") != "<lambda>":
+                with suppress(OSError, TypeError):
+                    text = textwrap.dedent(inspect.getsource(function)).rstrip()
+            texts.append(text)
+        return "\n\n".join(texts)
+
     def for_proof(self) -> Statement:
         """The statement that is handed to the prover. A subclass may give a more general one."""
         return self
@@ -265,7 +278,8 @@ class Statement:
                 yield Same(claim, True)
             else:
                 raise SpaceError(
-                    f"{brief(claim)} is no claim: give an Equation, a Same, a Verdict or a bool"
+                    f"{brief(claim)} is no claim: give an Equation, a Same, a Verdict, "
+                    "a Solution or a bool"
                 )
 
 

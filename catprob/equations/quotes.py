@@ -15,7 +15,7 @@ import attrs
 from catprob import _above
 from catprob.channels.channel import Channel
 from catprob.channels.naming import texts
-from catprob.core.messages import shorten
+from catprob.core.messages import shorten, show
 from catprob.equations.sides import Side
 from catprob.errors import ascii_text
 
@@ -31,7 +31,7 @@ class Quote(Generic[T]):
 
     text: str
     value: T | None = attrs.field(default=None, repr=False)
-    _formula: Callable[[], str] | str | None = attrs.field(default=None, repr=False)
+    _formula: Callable[[], str | None] | str | None = attrs.field(default=None, repr=False)
 
     @property
     def short(self) -> str:
@@ -52,6 +52,13 @@ class Quote(Generic[T]):
 def quote(value: T) -> Quote[T]:
     """A space, a size, an object or a condition."""
     return Quote(repr(value), value, lambda: _above.latex.to_latex(value))
+
+
+def quote_value(value: T) -> Quote[T]:
+    """Any value that was computed. One that would fill pages is cut short, and has no formula."""
+    if len(text := show(value)) > _LONGEST_TYPESET:
+        return Quote(shorten(text, _WIDTH), value)
+    return Quote(text, value, lambda: _above.output.value_latex(value))
 
 
 def spelled(sides: Sequence[Side]) -> list[str]:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 import attrs
 
+from catprob import _above
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel
 from catprob.core.messages import brief, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
+from catprob.equations.quotes import quote_value
+from catprob.equations.wording import Phrase, Remark
 from catprob.errors import ascii_text
 
 _MOST_LINES = 12
@@ -29,6 +33,10 @@ def _folded(lines: list[str], attribute: str) -> list[str]:
 
 def _at(x: object) -> str:
     return "" if x == () else f"at {brief(x)}: "
+
+
+def _at_phrase(x: object) -> Phrase:
+    return [] if x == () else ["at ", quote_value(x), ": "]
 
 
 def _amount(number: Fraction) -> str:
@@ -65,16 +73,17 @@ class Certificate:
 
     __setstate__ = restore_fields
 
-    def _table(self) -> list[str]:
-        lines = []
+    def _table(self) -> Iterator[Phrase]:
         for step, table in enumerate(self.payoffs, 1):
             sign = f"equals sign {step}, " if len(self.payoffs) > 1 else ""
             for x, row in table.items():
-                paid = ", ".join(f"{brief(y)} pays {brief(payoff)}" for y, payoff in row.items())
-                lines.append(f"{sign}{_at(x)}{paid or 'nothing is paid'}")
-        return _folded(lines, "see .certificate.payoffs")
+                paid: Phrase = []
+                for y, payoff in row.items():
+                    paid += [", ", quote_value(y), " pays ", quote_value(payoff)]
+                yield [sign, *_at_phrase(x), *(paid[1:] or ["nothing is paid"])]
 
-    def __str__(self) -> str:
+    def _argument(self) -> tuple[str, list[str]]:
+        """The sentence before the payoffs, and those after them."""
         count = len(self.payoffs[0])
         draw = f"Draw one of these {count} inputs uniformly, and read" if count > 1 else "Read"
         best, whatever = _amount(self.best), f"whatever {self.unknown} is"
@@ -88,8 +97,18 @@ class Certificate:
                 f"On average {self.rivals[1]} earns {_amount(self.needed)}.",
                 f"But {self.rivals[0]} earns at most {best}, {whatever}.",
             ]
-        start = f"{draw} the output as an action with these payoffs:"
-        return ascii_text("\n".join([start, *self._table(), *end]))
+        return f"{draw} the output as an action with these payoffs:", end
+
+    def remarks(self) -> list[Remark]:
+        """For the library's own modules: the whole argument, with its formulas."""
+        start, end = self._argument()
+        payoffs = [Remark("Payoffs", row) for row in self._table()]
+        return [Remark("Certificate", [start]), *payoffs, Remark("Earnings", [" ".join(end)])]
+
+    def __str__(self) -> str:
+        start, end = self._argument()
+        table = _folded(list(map(wording.text_of, self._table())), "see .certificate.payoffs")
+        return ascii_text("\n".join([start, *table, *end]))
 
     __repr__ = __str__
 
@@ -127,19 +146,45 @@ class Solution:
     def __bool__(self) -> bool:
         return self.channel is not None
 
+    def _rows(self) -> list[tuple[Any, Any]]:
+        """Each input of the channel, with what it gives there."""
+        dom = self.channel.dom
+        return [(dom.export(x), self.channel.at(*dom.unpack(x))) for x in dom]
+
     def _details(self) -> list[str]:
         if self.channel is None:
             return str(self.certificate).splitlines()
-        dom = self.channel.dom
-        rows = [f"{_at(dom.export(x))}{self.channel.at(*dom.unpack(x))}" for x in dom]
+        rows = [f"{_at(x)}{state}" for x, state in self._rows()]
         heading = f"{self.channel} is" if self.unique else f"one such {self.channel} is"
         return [heading, *_folded(rows, "see .channel")]
 
+    @property
+    def how_many(self) -> str:
+        """How many channels solve it, in words, with the name and the type of the unknown."""
+        number = "exactly one" if self.unique else "more than one" if self else "no"
+        return f"{number} channel {self.unknown}"
+
+    def answer(self) -> Remark:
+        """For the library's own modules: the first line, without the assumptions."""
+        return Remark(str(bool(self)), [f"{self.how_many} solves ", *wording.holding(self.about)])
+
+    def remarks(self) -> tuple[list[Remark], list[Remark]]:
+        """For the library's own modules: the whole channel or certificate, as `Verdict` has it."""
+        if self.certificate is not None:
+            return self.certificate.remarks(), []
+        heading = str(self.channel) if self.unique else f"one such {self.channel}"
+        return [Remark(heading, [*_at_phrase(x), quote_value(y)]) for x, y in self._rows()], []
+
+    def to_latex(self) -> str:
+        """The answer with its whole channel or certificate, for the body of a paper."""
+        return _above.output.verdict_latex(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it as an entry of a report, to a file whose name ends in .html or .tex."""
+        _above.saving.save(self, path)
+
     def __str__(self) -> str:
-        how_many = "exactly one" if self.unique else "more than one" if self else "no"
-        claim = wording.text_of(wording.holding(self.about))
-        claim += wording.assuming(self.about.assumptions)
-        headline = f"{bool(self)}: {how_many} channel {self.unknown} solves {claim}"
+        headline = f"{self.answer()}{wording.assuming(self.about.assumptions)}"
         return ascii_text("\n  ".join([headline, *self._details()]))
 
     __repr__ = __str__

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Self
@@ -16,22 +17,23 @@ from catprob.core.messages import brief, code, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion, Region
 from catprob.equations.listeners import refutation_listeners
-from catprob.equations.quotes import Quote
+from catprob.equations.quotes import Quote, quote_value
 from catprob.equations.wording import Remark
 from catprob.errors import SpaceError, ascii_text
 
 
-def _value_text(value: object) -> str:
+def _instance_quote(value: object) -> Quote[Any]:
     """A size or a space as it prints, and a channel as its matrix or else as its values."""
     if not isinstance(value, Channel):
-        return brief(value)
+        return quote_value(value)
     dom = value.dom
     if not (dom.finite and value.cod.finite) or dom.size * value.cod.size > 512:
-        return shorten(str(value))
+        return Quote(str(value), value, value.to_latex)
     with suppress(SpaceError):  # the values of a user's monad need not have weights
-        rows = (", ".join(map(brief, row)) for row in value.raw_matrix())
-        return shorten(f"[{', '.join(f'[{row}]' for row in rows)}]")
-    return shorten(", ".join(f"{brief(x)} -> {brief(value.at(*dom.unpack(x)))}" for x in dom))
+        matrix = [list(row) for row in value.raw_matrix()]
+        rows = (f"[{', '.join(map(brief, row))}]" for row in matrix)
+        return Quote(f"[{', '.join(rows)}]", value, lambda: _above.output.value_latex(matrix))
+    return Quote(", ".join(f"{brief(x)} -> {brief(value.at(*dom.unpack(x)))}" for x in dom), value)
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -58,18 +60,31 @@ class Counterexample:
 
     __setstate__ = restore_fields
 
+    def _quotes(self) -> list[tuple[str, Quote[Any]]]:
+        rows = [(name, _instance_quote(value)) for name, value in self.instance.items()]
+        rows += [] if self.input == () else [("input", quote_value(self.input))]
+        if self.kind == "mean":
+            rows.append(("mean of", Quote(self.outcome)))
+        elif self.kind != "value":
+            rows.append(("outcome", quote_value(self.outcome)))
+        sides = [("left", self.lhs), ("right", self.rhs)]
+        return rows + [(f"{side} {self.kind}", quote_value(value)) for side, value in sides]
+
     def rows(self) -> list[tuple[str, str]]:
         """The parts of the counterexample as text, each with its heading."""
-        rows = [(name, _value_text(value)) for name, value in self.instance.items()]
-        rows += [] if self.input == () else [("input", brief(self.input))]
-        if self.kind != "value":
-            mean = self.kind == "mean"
-            rows.append(("mean of", self.outcome) if mean else ("outcome", brief(self.outcome)))
-        return [
-            *rows,
-            (f"left {self.kind}", brief(self.lhs)),
-            (f"right {self.kind}", brief(self.rhs)),
-        ]
+        return [(name, shorten(value.text)) for name, value in self._quotes()]
+
+    def remarks(self) -> list[Remark]:
+        """For the library's own modules: the rows, with their formulas."""
+        return [Remark(name, [value]) for name, value in self._quotes()]
+
+    def to_latex(self) -> str:
+        r"""The rows for the body of a paper. A channel is a matrix with a row for each input.
+
+        >>> r"\frac{1}{3}" in check(hg[2], pol[2], on=M[2](Fin(2)).full).counterexample.to_latex()
+        True
+        """
+        return _above.output.remarks_latex(self.remarks())
 
     def __str__(self) -> str:
         return "\n".join(f"{name + ':':<15}{value}" for name, value in self.rows())
@@ -166,7 +181,7 @@ class Verdict:
         last = channels + wording.shortening([self.answer(), *given, *channels])
         if self.counterexample is None:
             return given, last
-        return [Remark(name, [text]) for name, text in self.counterexample.rows()], given + last
+        return self.counterexample.remarks(), given + last
 
     def headline(self) -> str:
         """The first line of its text."""
@@ -192,6 +207,14 @@ class Verdict:
         True
         """
         return _above.output.verdict_latex(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the verdict as an entry of a report, to a file whose name ends in .html or .tex.
+
+        A proof that is a chain of string diagrams can also be saved as .svg or, with the `plot`
+        extra, as .png or .pdf.
+        """
+        _above.saving.save(self, path)
 
     def _repr_html_(self) -> str:
         return _above.output.verdict_html(self)

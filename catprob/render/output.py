@@ -3,6 +3,7 @@
 from catprob.render.notebook import hinted_html, notebook_html
 from catprob.render.pictures import Style, preview, save, to_svg, to_tikz
 from catprob.render.tabular import formatted, to_table
+from catprob.render.values import value_latex
 from catprob.render.verdicts import remarks_html, remarks_latex, verdict_html, verdict_latex
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "to_svg",
     "to_table",
     "to_tikz",
+    "value_latex",
     "verdict_html",
     "verdict_latex",
 ]

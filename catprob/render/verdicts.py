@@ -9,9 +9,11 @@ from catprob.algebra.symbols import Expr
 from catprob.equations import wording
 from catprob.equations.assertion import assumption_text
 from catprob.equations.quotes import Quote
+from catprob.equations.solution import Solution
 from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Phrase, Remark
 from catprob.render.glyphs import for_pdflatex, printable
+from catprob.render.values import value_latex
 
 _ASSUMPTIONS_SHOWN = 3
 _TRUE, _FALSE = "#1a7f37", "#cf222e"
@@ -52,17 +54,20 @@ def remarks_latex(remarks: Iterable[Remark]) -> str:
 def _assumed(assumption: Expr | str) -> str | Quote[Expr]:
     if isinstance(assumption, str):
         return assumption
-    import sympy
-
-    formula = sympy.latex(assumption)
-    return Quote(assumption_text(assumption), assumption, for_pdflatex(rf"{formula} \neq 0"))
+    return Quote(assumption_text(assumption), assumption, rf"{value_latex(assumption)} \neq 0")
 
 
-def verdict_latex(verdict: Verdict, body: str = "") -> str:
+def assumed(answer: Verdict | Solution) -> list[Remark]:
+    """A line for each assumption. A counterexample needs none."""
+    if isinstance(answer, Verdict) and answer.counterexample is not None:
+        return []
+    return [Remark("Assuming", [_assumed(each)]) for each in answer.about.assumptions]
+
+
+def verdict_latex(verdict: Verdict | Solution, body: str = "") -> str:
     """The whole verdict for the body of a document. `body` is the LaTeX of a derivation."""
     above, below = verdict.remarks()
-    assumed = [Remark("Assuming", [_assumed(each)]) for each in verdict.about.assumptions]
-    first = [verdict.answer(), *assumed * (verdict.counterexample is None), *above]
+    first = [verdict.answer(), *assumed(verdict), *above]
     return "\n".join(filter(None, [remarks_latex(first), body, remarks_latex(below)]))
 
 

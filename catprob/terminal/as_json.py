@@ -30,11 +30,13 @@ class JsonReport(Report):
         _print(statements=[_statement(*entry) for entry in self.entries])
 
     def _result(self, outcome: Outcome) -> dict[str, object]:
-        source, result, seconds = outcome
+        source, result, seconds, _ = outcome
         found = result.counterexample
         fields = _statement(source, result.statement) | {
             "status": result.status,
             "tested": [about.to_dict() for about in result.tested],
+            "tested_at": "" if result.proofs else result.checked_at,
+            "undecided": result.undecided and result.undecided.to_dict(),
             "proved": bool(result.proofs),
             "conditions": [str(condition) for condition in result.conditions],
             "obstacle": result.obstacle,

@@ -5,15 +5,19 @@ from __future__ import annotations
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing, redirect_stdout
+from pathlib import Path
+from types import ModuleType
 
 from catprob.catalog import SOURCES, Bounds
-from catprob.catalog.loading import load
+from catprob.catalog.loading import import_catalog, load
 from catprob.errors import CatProbError, DomainError
+from catprob.report import documents, files
+from catprob.report.origin import Origin, source_hashes
 from catprob.terminal.as_json import JsonReport
-from catprob.terminal.jobs import outcomes
+from catprob.terminal.jobs import Work, outcomes
 from catprob.terminal.lines import LineReport
 from catprob.terminal.meter import Meter
 from catprob.terminal.options import make_parser
@@ -21,8 +25,8 @@ from catprob.terminal.relay import CAN_RELAY, relayed
 from catprob.terminal.reporting import Entry, Report
 
 
-def _chosen(catalogs: Sequence[str], names: Sequence[str]) -> list[Entry]:
-    sources = {catalog: load(catalog) for catalog in catalogs} or SOURCES
+def _chosen(catalogs: Mapping[str, ModuleType], names: Sequence[str]) -> list[Entry]:
+    sources = {name: load(module, name) for name, module in catalogs.items()} or SOURCES
     wanted = [name.lower() for name in names] or [""]
     entries = [
         Entry(source, statement)
@@ -38,20 +42,20 @@ def _chosen(catalogs: Sequence[str], names: Sequence[str]) -> list[Entry]:
 
 
 def _report(entries: Sequence[Entry], options: Namespace) -> Report:
-    form: Callable[[Sequence[Entry], Bounds, bool, bool], Report] = LineReport
+    common = entries, Bounds(options.colours, options.sizes), options.verbose, options.proofs
     if options.json:
-        form = JsonReport
-    elif sys.stdout.isatty():
-        from catprob.terminal.screen import ScreenReport
+        return JsonReport(*common)
+    if not sys.stdout.isatty():
+        return LineReport(*common)
+    from catprob.terminal.screen import ScreenReport
 
-        form = ScreenReport
-    return form(entries, Bounds(options.colours, options.sizes), options.verbose, options.proofs)
+    return ScreenReport(*common, options=options)
 
 
-def _run(report: Report, jobs: int) -> None:
+def _run(report: Report, jobs: int, suffix: str) -> None:
     start, meter = time.perf_counter(), Meter(len(report.entries))
     report.start()
-    work = report.entries, report.bounds, jobs, meter.show
+    work = report.entries, Work(report.bounds, suffix), jobs, meter.show
     try:
         with relayed(*work) if CAN_RELAY and meter.shown else closing(outcomes(*work)) as results:
             while True:
@@ -66,21 +70,46 @@ def _run(report: Report, jobs: int) -> None:
     report.finish(time.perf_counter() - start)
 
 
+def _target(options: Namespace) -> Path | None:
+    """The file that `--report` names."""
+    if options.report is None:
+        return None
+    if options.list:
+        raise DomainError("--list runs nothing, so there is nothing to --report: leave one out")
+    return files.writable(options.report, documents.SUFFIXES)
+
+
+def _write(path: Path, report: Report, origin: Origin) -> None:
+    entries = [documents.Written(o.source, o.result, o.written) for o in report.outcomes]
+    files.write(path, documents.report(path.suffix, entries, origin))
+    sys.stdout.flush()
+    print(f"The report is in {path}.", file=sys.stderr)
+
+
 def execute(argv: Sequence[str] | None) -> int:
     """Run the command, and return its exit status."""
     parser = make_parser()
-    options = parser.parse_intermixed_args(argv)
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    options = parser.parse_intermixed_args(arguments)
     try:
+        target = _target(options)
         with redirect_stdout(sys.stderr):  # what a catalog prints must not land inside the report
-            entries = _chosen(options.catalog, options.names)
+            catalogs = {name: import_catalog(name) for name in options.catalog}
+            entries = _chosen(catalogs, options.names)
     except CatProbError as error:
         parser.exit(2, f"{parser.prog}: error: {error}\n")
     report = _report(entries, options)
     if options.list:
         report.list_entries()
         return 0
+    # The files are read now, since their author may edit them during a long run.
+    hashes = source_hashes(catalogs.values(), (e.statement for e in entries)) if target else []
     try:
-        _run(report, options.jobs)
+        _run(report, options.jobs, target.suffix if target else "")
+        if target:
+            _write(target, report, Origin(list(catalogs), arguments, report.bounds, hashes))
+    except DomainError as error:
+        parser.exit(2, f"{parser.prog}: error: {error}\n")
     except BrokenExecutor:
         advice = "it may have run out of memory. Try smaller bounds, or fewer --jobs"
         parser.exit(1, f"{parser.prog}: error: one of the processes ended abruptly: {advice}\n")

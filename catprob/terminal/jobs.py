@@ -13,13 +13,14 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future, InvalidStateError, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
 from catprob.catalog import Bounds, Result, verify
 from catprob.catalog.runner import Progress
 from catprob.equations.remote import RemoteTask, dumps
+from catprob.report import documents
 from catprob.terminal.reporting import Entry, Outcome
 
 T = TypeVar("T")
@@ -77,12 +78,25 @@ class _Pool(ProcessPoolExecutor):
             worker.terminate()
 
 
+class Work(NamedTuple):
+    """What is to be done with each statement. `suffix` is that of the report's file, if any."""
+
+    bounds: Bounds
+    suffix: str = ""
+
+
 def _outcome(
-    entry: Entry, bounds: Bounds, pool: Executor | None = None, progress: Progress | None = None
+    entry: Entry,
+    work: Work,
+    code: str,
+    pool: Executor | None = None,
+    progress: Progress | None = None,
 ) -> Outcome:
     start = time.perf_counter()
-    result = verify(entry.statement, bounds, pool, progress=progress)
-    return Outcome(entry.source, result, time.perf_counter() - start)
+    result = verify(entry.statement, work.bounds, pool, progress=progress)
+    seconds = time.perf_counter() - start
+    written = documents.entry(work.suffix, result, work.bounds, code) if work.suffix else ""
+    return Outcome(entry.source, result, seconds, written)
 
 
 def packed(outcome: Outcome) -> bytes:
@@ -90,34 +104,40 @@ def packed(outcome: Outcome) -> bytes:
     fields = attrs.asdict(outcome.result, recurse=False)
     del fields["statement"]
     try:
-        return dumps((fields, outcome.seconds))
+        return dumps((fields, outcome.seconds, outcome.written))
     except (pickle.PicklingError, TypeError):  # the detail still has the counterexample as text
-        return dumps((fields | {"counterexample": None}, outcome.seconds))
+        fields |= {"counterexample": None, "checked": ()}
+        return dumps((fields, outcome.seconds, outcome.written))
 
 
 def unpacked(data: bytes, entry: Entry) -> Outcome:
     """The outcome of this entry, as `packed` wrote it."""
-    fields, seconds = pickle.loads(data)
-    return Outcome(entry.source, Result(entry.statement, **fields), seconds)
+    fields, seconds, written = pickle.loads(data)
+    return Outcome(entry.source, Result(entry.statement, **fields), seconds, written)
 
 
-def _task(entry: Entry, bounds: Bounds) -> bytes:
-    return packed(_outcome(entry, bounds))
+def _task(entry: Entry, work: Work, code: str) -> bytes:
+    return packed(_outcome(entry, work, code))
 
 
-def outcomes(entries: Sequence[Entry], bounds: Bounds, jobs: int, show: Show) -> Generator[Outcome]:
+def outcomes(entries: Sequence[Entry], work: Work, jobs: int, show: Show) -> Generator[Outcome]:
     """The outcomes in order. The processes share out the statements or, if few, their domains."""
 
-    def announce(done: int, work: str) -> None:
-        show(done, f"{entries[done].statement.name}  {work}")
+    def announce(done: int, step: str) -> None:
+        show(done, f"{entries[done].statement.name}  {step}")
 
+    # A function that is sent to another process no longer knows its file.
+    codes = [entry.statement.code() if work.suffix else "" for entry in entries]
     pool = _Pool(jobs) if jobs > 1 else None
     try:
         if pool is None or len(entries) < 2 * jobs:
             for done, entry in enumerate(entries):
-                yield _outcome(entry, bounds, pool, partial(announce, done))
+                yield _outcome(entry, work, codes[done], pool, partial(announce, done))
         else:
-            tasks = [RemoteTask(pool, partial(_task, entry, bounds)) for entry in entries]
+            tasks = [
+                RemoteTask(pool, partial(_task, entry, work, code))
+                for entry, code in zip(entries, codes, strict=True)
+            ]
             for done, task in enumerate(tasks):
                 announce(done, "")
                 yield unpacked(task.result(), entries[done])

@@ -19,7 +19,7 @@ class LineReport(Report):
     def add(self, outcome: Outcome) -> None:
         super().add(outcome)
         result = outcome.result
-        notes = [str(proof) for proof in result.proofs if self.proofs]
+        notes = self.tested(result) + [str(proof) for proof in result.proofs if self.proofs]
         notes += [self.no_proof(result), result.traceback if self.verbose else ""]
         print(result, *(indent(n.rstrip(), " " * 8) for n in notes if n), sep="\n", flush=True)
 

@@ -26,11 +26,16 @@ def _processes(text: str) -> int:
     return int(text)
 
 
+def program() -> str:
+    """The command as its user called it."""
+    return "catprob" if Path(sys.argv[0]).stem == "catprob" else "python -m catprob"
+
+
 def make_parser() -> argparse.ArgumentParser:
     """The parser of the command's arguments."""
     default = Bounds()
     parser = argparse.ArgumentParser(
-        prog="catprob" if Path(sys.argv[0]).stem == "catprob" else "python -m catprob",
+        prog=program(),
         description="Prove a catalog of statements for all sizes where that can be done, and check "
         "each of them exactly on small sizes. The exit status is 1 if one does not come out as "
         "expected.",
@@ -68,8 +73,13 @@ def make_parser() -> argparse.ArgumentParser:
         "-v",
         "--verbose",
         action="store_true",
-        help="show what was checked, the witnesses of non-laws, and why there is no proof",
+        help="show the tested equations, the witnesses of non-laws, and why there is no proof",
     )
     add("--json", action="store_true", help="print the results as one JSON document")
+    add(
+        "--report",
+        metavar="FILE",
+        help="also write every statement with its diagram and its proof to FILE.html or FILE.tex",
+    )
     add("--version", action="version", version=f"catprob {__version__}")
     return parser

@@ -14,8 +14,7 @@ from concurrent.futures import BrokenExecutor
 from contextlib import closing, contextmanager, suppress
 from multiprocessing.connection import Connection
 
-from catprob.catalog import Bounds
-from catprob.terminal.jobs import Show, deaf, outcomes, packed, unpacked
+from catprob.terminal.jobs import Show, Work, deaf, outcomes, packed, unpacked
 from catprob.terminal.reporting import Entry, Outcome
 
 CAN_RELAY = sys.platform == "linux"
@@ -30,7 +29,7 @@ def _stop_once(*_: object) -> None:
 
 
 def _work(
-    entries: Sequence[Entry], bounds: Bounds, jobs: int, pipe: Connection, other_end: Connection
+    entries: Sequence[Entry], work: Work, jobs: int, pipe: Connection, other_end: Connection
 ) -> None:
     """Send the progress as pairs, and the outcomes as bytes."""
     other_end.close()
@@ -39,7 +38,7 @@ def _work(
     with suppress(KeyboardInterrupt, BrokenPipeError, BrokenExecutor):
         signal.signal(signal.SIGINT, _stop_once)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
-        with closing(outcomes(entries, bounds, jobs, lambda *news: pipe.send(news))) as results:
+        with closing(outcomes(entries, work, jobs, lambda *news: pipe.send(news))) as results:
             for outcome in results:
                 pipe.send(packed(outcome))
         signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -57,12 +56,12 @@ def _received(entries: Sequence[Entry], pipe: Connection, show: Show) -> Iterato
 
 @contextmanager
 def relayed(
-    entries: Sequence[Entry], bounds: Bounds, jobs: int, show: Show
+    entries: Sequence[Entry], work: Work, jobs: int, show: Show
 ) -> Iterator[Iterator[Outcome]]:
     """What `outcomes` gives, from a copy of this process. Enter it before any thread starts."""
     context = multiprocessing.get_context("fork")
     ours, theirs = context.Pipe(duplex=False)
-    worker = context.Process(target=_work, args=(entries, bounds, jobs, theirs, ours))
+    worker = context.Process(target=_work, args=(entries, work, jobs, theirs, ours))
     try:
         with deaf(), theirs:
             worker.start()

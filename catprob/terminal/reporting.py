@@ -10,6 +10,11 @@ from typing import NamedTuple
 import attrs
 
 from catprob.catalog import Bounds, Result, Statement
+from catprob.equations import wording
+from catprob.errors import ascii_text
+from catprob.report.content import instance
+
+_MOST_TESTED = 4
 
 
 class Entry(NamedTuple):
@@ -25,6 +30,8 @@ class Outcome(NamedTuple):
     source: str
     result: Result
     seconds: float
+    written: str = ""
+    """Its entry in the file that `--report` names, if it names one."""
 
 
 @attrs.define
@@ -65,10 +72,25 @@ class Report(ABC):
         whole = self.verbose and self.proofs
         return f"no proof: {result.obstacle if whole else result.obstacle.splitlines()[0]}"
 
+    def tested(self, result: Result) -> list[str]:
+        """Under -v, a line for each claim that was really tested. `--proofs` prints its own."""
+        if not self.verbose or (self.proofs and result.proofs):
+            return []
+        lines = []
+        for answer in result.answers[:_MOST_TESTED]:
+            claim = wording.text_of(wording.holding(answer.about, fold=True))
+            lines.append(f"{f'tested {instance(result)}'.strip()}: {claim}")
+            lines += [f"  {each}" for each in wording.given(answer.about)]
+        if (more := len(result.answers) - _MOST_TESTED) > 0:
+            lines.append(f"and {counted(more, 'more claim')}, which --json lists")
+        if result.undecided is not None:
+            lines.append(f"not decided: {wording.text_of(wording.holding(result.undecided))}")
+        return list(map(ascii_text, lines))
+
     def counts(self) -> Counter[str]:
         """The number of results with each status, and of "proved", "too large" and "cases"."""
         counts: Counter[str] = Counter()
-        for _, result, _ in self.outcomes:
+        for result in (outcome.result for outcome in self.outcomes):
             counts[result.status] += 1
             counts["proved"] += bool(result.proofs) and result.status == "holds"
             counts["too large"] += result.too_large

@@ -5,9 +5,11 @@ from __future__ import annotations
 import itertools
 import os
 import re
+import shlex
 import shutil
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TextIO
+from typing import TextIO
 
 import attrs
 from rich.cells import cell_len
@@ -15,40 +17,24 @@ from rich.console import Console
 from rich.text import Text
 
 from catprob import __version__
-from catprob.catalog import Result, Statement
+from catprob.catalog import Bounds, Result, Statement
 from catprob.catalog.parameters import span_text
+from catprob.report.standing import Standing, tally
+from catprob.terminal.options import program
 from catprob.terminal.reporting import Outcome, Report, counted
 
 # With less room than this beside the names, each text goes below its name.
 _LEAST_ROOM = 30
 _NOTE_MARGIN = 6
+_MOST_SOURCES = 10
 
-
-class Section(NamedTuple):
-    """The statements of one source that came out in the same way."""
-
-    heading: str
-    style: str
-
-
-PROVED = Section("Proved for all sizes, and checked", "cyan")
-DERIVED = Section("Proved in general", "cyan")
-CHECKED = Section("Checked on small sizes only", "green")
-COMPUTED = Section("Checked as stated", "green")
-REFUTED = Section("Refuted, as expected", "magenta")
-SKIPPED = Section("Skipped, with no case within the bounds", "yellow")
-TOO_LARGE = Section("Too large to check", "yellow")
-FAILED = Section("FAILED", "red")
-_ORDER = (PROVED, DERIVED, CHECKED, COMPUTED, REFUTED, SKIPPED, TOO_LARGE, FAILED)
-
-
-def _section(result: Result) -> Section:
-    if result.status != "holds":
-        by_status = {"refuted": REFUTED, "skipped": SKIPPED, "FAILED": FAILED}
-        return TOO_LARGE if result.too_large else by_status[result.status]
-    if result.statement.variables():
-        return PROVED if result.proofs else CHECKED
-    return DERIVED if result.proofs else COMPUTED
+_STYLES = {
+    "proved": "cyan",
+    "checked": "green",
+    "refuted": "magenta",
+    "skipped": "yellow",
+    "failed": "red",
+}
 
 
 def make_console(file: TextIO | None = None) -> Console:
@@ -70,6 +56,7 @@ def make_console(file: TextIO | None = None) -> Console:
 class ScreenReport(Report):
     """A source is printed when its last statement is done, so that its proofs stand together."""
 
+    options: Namespace = attrs.field(kw_only=True)
     console: Console = attrs.field(factory=make_console, init=False)
     _printed: int = attrs.field(default=0, init=False)
 
@@ -110,7 +97,7 @@ class ScreenReport(Report):
         width = self.console.width
         line, place = Text.assemble("  ", (statement.name, style)), Text(statement.place, "dim")
         condition = f", if {statement.when.text}" if statement.when else ""
-        text = Text.assemble(statement.text, (condition, "dim"), (mark, REFUTED.style))
+        text = Text.assemble(statement.text, (condition, "dim"), (mark, _STYLES["refuted"]))
         room = width - names - 4
         needed = text.cell_len + (place.cell_len + 2 if place else 0)
         between = room >= max(needed, _LEAST_ROOM) and "\n" not in text.plain
@@ -151,9 +138,10 @@ class ScreenReport(Report):
 
     def _notes(self, outcome: Outcome) -> Iterator[tuple[str, str]]:
         """The lines below a statement, each with its style."""
-        _, result, seconds = outcome
+        result, seconds = outcome.result, outcome.seconds
+        yield from ((line, "") for line in self.tested(result))
         if result.proofs and (self.verbose or result.conditions or result.status != "holds"):
-            yield result.scope, PROVED.style
+            yield result.scope, _STYLES["proved"]
         if self.verbose:
             cases = f"{counted(result.cases, 'case')} in {seconds:.2f} s"
             yield ", ".join(filter(None, [result.covered, cases])), "dim"
@@ -161,7 +149,7 @@ class ScreenReport(Report):
         found = result.counterexample
         if result.status == "refuted" and found is not None:
             if self.verbose or self.proofs:
-                yield str(found), REFUTED.style
+                yield str(found), _STYLES["refuted"]
         elif result.status == "holds" or (self.verbose and result.too_large):
             yield result.detail, "yellow" if result.too_large else "dim"
         if self.proofs:
@@ -169,15 +157,16 @@ class ScreenReport(Report):
 
     def _source(self, outcomes: Sequence[Outcome]) -> None:
         self._heading(outcomes[0].source)
-        for section in _ORDER:
-            members = [outcome for outcome in outcomes if _section(outcome.result) == section]
+        for standing in Standing:
+            members = [outcome for outcome in outcomes if Standing.of(outcome.result) is standing]
             if not members:
                 continue
             self.console.print()
-            self._paragraph(f"{section.heading} ({len(members)})", 0, f"bold {section.style}")
+            colour = _STYLES[standing.word]
+            self._paragraph(f"{standing.heading} ({len(members)})", 0, f"bold {colour}")
             names = max(cell_len(outcome.result.statement.name) for outcome in members)
             for outcome in members:
-                self._row(outcome.result.statement, names, section.style)
+                self._row(outcome.result.statement, names, colour)
                 for note, style in self._notes(outcome):
                     if note:
                         self._paragraph(note, _NOTE_MARGIN, style)
@@ -210,24 +199,69 @@ class ScreenReport(Report):
         counts = self.counts()
         proved = f" ({counts['proved']} proved)" if counts["proved"] else ""
         parts = [
-            (counts["FAILED"], "failed", FAILED),
-            (counts["holds"], f"hold{'s' * (counts['holds'] == 1)}{proved}", CHECKED),
-            (counts["refuted"], "refuted as expected", REFUTED),
-            (counts["skipped"] - counts["too large"], "skipped", SKIPPED),
-            (counts["too large"], "too large", TOO_LARGE),
+            (counts["FAILED"], "failed", "failed"),
+            (counts["holds"], f"hold{'s' * (counts['holds'] == 1)}{proved}", "checked"),
+            (counts["refuted"], "refuted as expected", "refuted"),
+            (counts["skipped"] - counts["too large"], "skipped", "skipped"),
+            (counts["too large"], "too large", "skipped"),
         ]
-        shown = [Text(f"{n} {words}", f"bold {section.style}") for n, words, section in parts if n]
+        shown = [Text(f"{n} {words}", f"bold {_STYLES[kind]}") for n, words, kind in parts if n]
         return Text(", ").join(shown or [Text("no results")]) + f" in {seconds:.1f} s"
+
+    def _by_source(self) -> None:
+        """A row of counts for each source. Beyond what one screen holds, they share a row."""
+        names = list(dict.fromkeys(outcome.source for outcome in self.outcomes))
+        shown = names if len(names) <= _MOST_SOURCES else names[: _MOST_SOURCES - 1]
+        groups: dict[str, list[Result]] = {}
+        for source, result, *_ in self.outcomes:
+            name = source if source in shown else f"{len(names) - len(shown)} more"
+            groups.setdefault(name, []).append(result)
+        words = list(tally(outcome.result for outcome in self.outcomes))
+        room = self.console.width - sum(len(word) + 2 for word in words)
+        if room < _LEAST_ROOM // 2:
+            for name, results in groups.items():
+                self._paragraph(
+                    f"{name}: {', '.join(f'{n} {w}' for w, n in tally(results).items())}"
+                )
+            return
+        room = min(room, max(map(cell_len, groups)))
+        self.console.print(Text.assemble(" " * room, *((f"  {w}", _STYLES[w]) for w in words)))
+        for name, results in groups.items():
+            row, counts = Text(name), tally(results)
+            row.truncate(room, overflow="crop", pad=True)
+            self.console.print(row + "".join(f"{counts[w] or '-':>{len(w) + 2}}" for w in words))
+
+    def _next_commands(self) -> Iterator[tuple[str, str]]:
+        """What a reader may want next, each with a command that keeps this run's options."""
+        options, default = self.options, Bounds()
+        start = [*program().split(), *(f for c in options.catalog for f in ("--catalog", c))]
+        for flag in ("colours", "sizes"):
+            if (span := getattr(self.bounds, flag)) != getattr(default, flag):
+                start += [f"--{flag}", span_text(span)]
+        proved = [each.result.statement.name for each in self.outcomes if each.result.proofs]
+        if proved and not self.proofs:
+            yield "Show a proof", shlex.join([*start, "--proofs", proved[0]])
+        if options.report is None:
+            yield (
+                "Write the report",
+                shlex.join([*start, *options.names, "--report", "report.html"]),
+            )
 
     def finish(self, seconds: float) -> None:
         self._flush()
-        failures = [result for _, result, _ in self.outcomes if result.status == "FAILED"]
+        failures = [each.result for each in self.outcomes if each.result.status == "FAILED"]
         self.console.print()
         if failures:
             self._rule(Text("FAILURES", "bold red"), "=", "red")
         for result in failures:
             self._failure(result)
             self.console.print()
+        if self.outcomes:
+            self._rule(Text("Summary", "bold"), "-", "dim")
+            self._by_source()
+            self.console.print()
+            for purpose, command in self._next_commands():
+                self._paragraph(Text.assemble((f"{purpose + ':':<18}", "dim"), command))
         if self.stopped:
             self._paragraph(self.stopped, 0, "bold yellow")
         counts = self.counts()

@@ -153,6 +153,9 @@ def test_a_terminal_gets_a_report_that_fits(catalog, capsys, monkeypatch, width,
     if "--list" not in flags:
         order = "Proved.*lemma.*Checked.*cone.*Refuted.*Too large.*FAILURES.*1/3.*1 failed, 2 hold"
         assert re.search(order, words)
+        assert re.search(r"Summary.*own_laws.py.*--catalog own_laws.py --report report.html", words)
+        assert ("--proofs lemma" in words) == ("--proofs" not in flags)
+        assert ("n = 4: DD @ mn[5] = mn[4] on D(Fin(3))" in words) == ("-v" in flags)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")

@@ -1,0 +1,70 @@
+"""Formulas for the values that a counterexample or a comparison holds, whatever their kind.
+
+Such a value may be anything that a user's code gave. So there may be no formula, and the value is
+then shown as text.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from catprob.algebra.ratio import Ratio
+from catprob.core.shown import Shown
+from catprob.render.formula import word
+from catprob.render.glyphs import for_pdflatex
+from catprob.render.sums import Sums
+
+_MOST_ROWS = 24
+
+
+def _all_latex(values: Iterable[object]) -> list[str] | None:
+    formulas = [value_latex(value) for value in values]
+    return None if None in formulas else [formula or "" for formula in formulas]
+
+
+def _matrix(rows: Sequence[Sequence[object]]) -> str | None:
+    written = [_all_latex(row) for row in rows]
+    if None in written or len(rows) > _MOST_ROWS:
+        return None
+    body = r" \\ ".join(" & ".join(row or ()) for row in written)
+    return rf"\left[\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right]"
+
+
+def _is_matrix(value: Sequence[object]) -> bool:
+    lengths = {len(row) if isinstance(row, list) else 0 for row in value}
+    return len(lengths) == 1 and 0 not in lengths
+
+
+def _listed(parts: list[str] | None, left: str, right: str) -> str | None:
+    return None if parts is None else left + r",\, ".join(parts) + right
+
+
+def value_latex(value: object) -> str | None:
+    """The value for math mode, or None if it has no formula. A list of rows is a matrix."""
+    match value:
+        case Shown():
+            return value.to_latex()
+        case bool():
+            return rf"\text{{{value}}}"
+        case int() | Fraction() | Ratio() | float() | str() | frozenset():
+            return for_pdflatex(Sums().outcome(value))
+        case list() if _is_matrix(value):
+            return _matrix(value)
+        case list():
+            return _listed(_all_latex(value), "[", "]")
+        case tuple():
+            return _listed(_all_latex(value), "(", ")")
+        case Mapping():
+            keys, values = _all_latex(value), _all_latex(value.values())
+            if keys is None or values is None:
+                return None
+            pairs = [rf"{key} \mapsto {entry}" for key, entry in zip(keys, values, strict=True)]
+            return _listed(pairs, r"\{", r"\}")
+    if not hasattr(value, "free_symbols"):
+        return None
+    import sympy
+
+    # SymPy would copy an unusual name into the formula as it is.
+    unusual = (s for s in value.free_symbols if not (str(s).isascii() and str(s).isidentifier()))
+    return for_pdflatex(sympy.latex(value, symbol_names={s: word(str(s)).latex for s in unusual}))
