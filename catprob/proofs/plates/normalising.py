@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
+from catprob import _limits
 from catprob.core.spaces.sizes import same_size
 from catprob.proofs.claims import StuckError
 from catprob.proofs.markov.nets import Kind, Net, Node
@@ -21,7 +22,8 @@ from catprob.proofs.plates.trusted.sum_moves import added_urns, is_add
 from catprob.urns.plate import Mode
 from catprob.urns.sequences import Accumulate
 
-_MOST_MOVES = 1000
+_BOXES_A_STEP = 200
+"""Cutting a piece out of so many boxes costs one step of `limits(search=)`."""
 
 Shape: TypeAlias = tuple[int, list[int]]
 Pieces: TypeAlias = Callable[[Net, Frames], Iterable[Sequence[Node]]]
@@ -62,9 +64,9 @@ def cut_out(net: Net, nodes: Sequence[Node], frames: Frames) -> tuple[Context, N
     keep to these orders, so equal diagrams get equal normal forms.
     """
     made = dict.fromkeys(wire for node in nodes for wire in node.outs)
-    later, before, after = set(made), [], []
+    own, later, before, after = set(map(id, nodes)), set(made), [], []
     for node in net.nodes:
-        if any(node is own for own in nodes):
+        if id(node) in own:
             continue
         if later.isdisjoint(node.ins):
             before.append(node)
@@ -99,11 +101,11 @@ def _plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
 
 
 def _neighbours(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
-    """Each plate or sum with a box that reads it."""
+    """Each plate or sum with a box that reads it, other than `add`."""
     for place, first in enumerate(net.nodes):
         if frames.of(first.kind) or is_add(first.kind):
             readers = (n for n in net.nodes[place + 1 :] if not set(first.outs).isdisjoint(n.ins))
-            yield from ([first, reader] for reader in readers)
+            yield from ([first, reader] for reader in readers if not is_add(reader.kind))
 
 
 def _after_counting(pieces: Pieces) -> Pieces:
@@ -190,7 +192,7 @@ class Normaliser:
     """It remembers where moves have failed, since most of a net outlasts a step."""
 
     def __init__(self, book: Rulebook) -> None:
-        self.book = book
+        self.book, self._left = book, _BOXES_A_STEP * max(_limits.current().search, 1000)
         self._rules: dict[tuple[Move, Net], Rule | None] = {}
         self._inner: dict[tuple[Move, Kind], Rewrite | None] = {}
 
@@ -200,12 +202,13 @@ class Normaliser:
         while step := next(filter(None, (self._step(net, *entry) for entry in MOVES)), None):
             steps.append(step)
             net = filled(step.context, step.rule.rhs)
-            if len(steps) > _MOST_MOVES:
-                raise StuckError(f"Plates did not reach a normal form in {_MOST_MOVES:,} moves.")
         return steps, net
 
     def _step(self, net: Net, move: Move, pieces: Pieces) -> Rewrite | None:
         for nodes in pieces(net, self.book.frames):
+            self._left -= len(net.nodes)
+            if self._left < 0:
+                raise StuckError("Plates did not reach a normal form within the limit.")
             if place := cut_out(net, nodes, self.book.frames):
                 if (key := (move, place[1])) not in self._rules:
                     self._rules[key] = self.book.move(move, place[1])

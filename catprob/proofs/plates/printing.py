@@ -14,6 +14,7 @@ import attrs
 
 from catprob.core.messages import shorten
 from catprob.core.spaces.space import Space
+from catprob.proofs.claims import Derivation
 from catprob.proofs.markov.chain_text import STRUCTURE, DiagramChain, DiagramStep
 from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Rewrite
@@ -123,11 +124,13 @@ class PlateChain(DiagramChain):
     def __str__(self) -> str:
         return "\n".join(filter(None, [self.remark, f"  {self.opening}", *map(str, self.lines)]))
 
+    def in_chain(self) -> Derivation:
+        """With draws in front of them, its ends are not the sides as they were written."""
+        return self if self.remark else super().in_chain()
+
     def to_latex(self) -> str:
         """Plates make tall diagrams, so they flow to the right, a few to a picture."""
-        first = DiagramStep(self.start, "", "")
-        channels = [step.channel for step in (first, *self.lines)]
-        notes, pieces = [step.note for step in self.lines], [self.remark] * bool(self.remark)
+        (channels, notes), pieces = self.drawing(), [self.remark] * bool(self.remark)
         for at in range(0, len(notes), _STEPS_A_PICTURE):
             end = at + _STEPS_A_PICTURE
             picture = to_tikz(

@@ -119,6 +119,15 @@ def test_a_near_miss_is_not_proved(name):
     assert not all(agree(lhs, rhs)) and not prove(lhs, rhs)
 
 
+def test_an_abstract_channel_that_may_fail_is_fused_but_never_dropped():
+    q = Channel.abstract("q", X, X, total=False)
+    assert isinstance(prove(M.lift(g @ q), M.lift(g) @ M.lift(q), on=URN), Proof)
+    assert isinstance(prove((g @ q) ** K, g**K @ q**K), Proof)
+    assert not prove(flrn @ M.lift(q), q @ flrn, on=URN)
+    assert not prove(discard @ M.lift(q), discard, on=URN)
+    assert not prove(hg[K] @ M.lift(q) @ mn[L], M.lift(q) @ mn[K], on=D(X))
+
+
 def test_an_empty_plate_runs_nothing():
     assert isinstance(prove(M.lift(f) @ hg[0], M.lift(g) @ hg[0], on=URN), Proof)
     assert isinstance(prove(M.lift(LEAKY) @ hg[0], hg[0], on=M[K](B)), Proof)
@@ -187,3 +196,10 @@ def test_each_line_of_a_proof_is_a_channel_that_can_be_checked():
         agree(lines[0], line, proof.conditions) == [True] * 3 for line in lines
     )
     assert "catprob plate" in proof.to_latex() and "<svg" in proof._repr_html_()
+
+
+def test_a_proof_says_when_it_draws_its_input_urn():
+    proof = prove(hg[K] @ M.lift(f) @ DD, M.lift(f) @ hg[K], on=M[L](X))
+    for text in (str(proof), proof.to_latex(), proof._repr_html_()):
+        assert "where the input urn is drawn by mn" in text
+    assert "mn[L] @ DDir = idn" in proof.facts[0]

@@ -122,7 +122,11 @@ def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
         return None
     (block,), (give,) = blocks, runs.gives
     held = balls(sketch.types[give.outer])
-    if held is None or block.mode is Mode.SEQUENCE or not sketch.frames.holds(block.size <= held):
+    if (
+        held is None
+        or block.mode is Mode.SEQUENCE
+        or not sketch.frames.premises.holds(block.size <= held)
+    ):
         return None
     if not plate.kind.droppable or (give.outer in sketch.wanted and not plate.kind.deterministic):
         return None
@@ -152,7 +156,7 @@ def split(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     if not (runs and blocks and runs.gives_urns) or runs.reads or runs.size is None:
         return None
     dealt, rest = runs.give_on(reader.ins[0]), runs.size - sum(block.size for block in blocks)
-    if dealt is None or dealt.mode is not Mode.URN or not sketch.frames.holds(rest >= 0):
+    if dealt is None or dealt.mode is not Mode.URN or not sketch.frames.premises.holds(rest >= 0):
         return None
     nodes: list[Node] = []
     parts = []

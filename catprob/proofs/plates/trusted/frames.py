@@ -9,23 +9,22 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from catprob.channels.abstract import AnyMarkov
+from catprob.channels.abstract import AbstractCategory
 from catprob.core.box import Box
-from catprob.core.spaces.sizes import SizeCondition, SizeLike, size_key
+from catprob.core.spaces.sizes import SizeLike, size_key
 from catprob.core.spaces.space import Space, beside
 from catprob.core.terms import Leaf, all_leaves
 from catprob.errors import SpaceError
 from catprob.probability.monads import Probability
 from catprob.probability.subdistribution import Subdistribution
-from catprob.proofs import counting
-from catprob.proofs.markov.nets import Kind, Net, fits, term_for
+from catprob.proofs.markov.nets import Kind, Net, all_within, term_for
 from catprob.proofs.markov.premises import Premises
 from catprob.urns.draws import Frequencies, Multinomial
 from catprob.urns.monad_maps import Flatten
 from catprob.urns.plate import Mode, Plate, Port, as_plate, shows_order
 from catprob.urns.sequences import Accumulate, Arrange, Independent
 
-_WITH_WEIGHTS = AnyMarkov | Probability | Subdistribution
+_WITH_WEIGHTS = AbstractCategory | Probability | Subdistribution
 """The monads in which the moves hold: they multiply and add weights, in any order."""
 
 
@@ -44,10 +43,6 @@ class Frame(NamedTuple):
 
 def is_sam(kind: Kind) -> bool:
     return isinstance(box := kind.leaf.box, Frequencies) and box.name == "sam"
-
-
-def _all_fit(spaces: Sequence[Space], wanted: Sequence[Space]) -> bool:
-    return len(spaces) == len(wanted) and all(map(fits, spaces, wanted))
 
 
 def _inside(ports: Sequence[Port]) -> Sequence[Space]:
@@ -85,13 +80,6 @@ class Frames:
         self._frames: dict[Kind, Frame | None] = {}
         self._kinds: dict[Hashable, Kind] = {}
 
-    def holds(self, condition: SizeCondition | bool) -> bool:
-        """Whether the conditions of the claim imply this one."""
-        if isinstance(condition, bool):
-            return condition
-        known = self.premises.conditions
-        return condition in known or counting.implies(known, condition)
-
     def of(self, kind: Kind) -> Frame | None:
         """The frame that a box is by its definition, if it is one."""
         if kind not in self._frames:
@@ -116,10 +104,10 @@ class Frames:
         types = body.types()
         if not (
             (len(plate.ins), len(plate.outs)) == (len(kind.ins), len(kind.outs))
-            and _all_fit(kind.ins, plate.dom.wires)
+            and all_within(kind.ins, plate.dom.wires)
             and body.is_typed()
-            and _all_fit(_inside(plate.ins), body.inputs)
-            and _all_fit([types[wire] for wire in body.outputs], _inside(plate.outs))
+            and all_within(_inside(plate.ins), body.inputs)
+            and all_within([types[wire] for wire in body.outputs], _inside(plate.outs))
         ):
             return None
         self.premises.kinds.update((node.kind, None) for node in body.nodes)
