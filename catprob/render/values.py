@@ -8,14 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import Protocol, runtime_checkable
 
 from catprob.algebra.ratio import Ratio
-from catprob.core.shown import Shown
 from catprob.render.formula import word
 from catprob.render.glyphs import for_pdflatex
 from catprob.render.sums import Sums
 
 _MOST_ROWS = 24
+
+
+@runtime_checkable
+class _Typeset(Protocol):
+    def to_latex(self) -> str: ...
 
 
 def _all_latex(values: Iterable[object]) -> list[str] | None:
@@ -43,7 +48,7 @@ def _listed(parts: list[str] | None, left: str, right: str) -> str | None:
 def value_latex(value: object) -> str | None:
     """The value for math mode, or None if it has no formula. A list of rows is a matrix."""
     match value:
-        case Shown():
+        case _Typeset() if not isinstance(value, type):
             return value.to_latex()
         case bool():
             return rf"\text{{{value}}}"

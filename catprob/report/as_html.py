@@ -10,16 +10,13 @@ from math_core import LatexError, LatexToMathML
 
 from catprob.equations.wording import Phrase
 from catprob.proofs.claims import Derivation
-from catprob.proofs.counting.calculation import Calculation
-from catprob.proofs.reductions.parts import Reduction
-from catprob.report.breaking import pieces, stretches
+from catprob.report.breaking import one_line, pieces, stretches
+from catprob.report.content import KINDS_OF_PROOF
 from catprob.states.display import Drawn
 
 _DIAGRAM_WIDTH = 720  # pixels
 _CONVERTER = LatexToMathML(macros={"ensuremath": "#1", "allowbreak": ""}, fancy_error=False)
-# `Calculation` breaks its lines for a sheet of paper, and a browser finds its own breaks.
-_ROW_BREAK = re.compile(r"\\\\\s*&\\qquad\s*\{\}")
-_KET_END = re.compile(r'<mo(?: minsize="([\d.]+em)"[^>]*)?>⟩')
+_KET_END = re.compile(r'<mo(?:[^>]* minsize="([\d.]+em)")?[^>]*>⟩')
 
 
 def _converted(latex: str) -> str:
@@ -53,7 +50,7 @@ def phrase(words: Phrase) -> Markup:
 
 def formula(latex: str, html: str) -> Markup:
     """A line of a calculation, which has HTML of its own to fall back on."""
-    return _mathml(_ROW_BREAK.sub(" ", latex), Markup(html))
+    return _mathml(one_line(latex), Markup(html))
 
 
 def sentence(latex: str, html: str) -> Markup:
@@ -82,7 +79,4 @@ TEMPLATES = Environment(
     keep_trailing_newline=True,
 )
 TEMPLATES.filters.update({f.__name__: f for f in (phrase, formula, sentence, diagram, derivation)})
-TEMPLATES.tests.update(
-    calculation=lambda part: isinstance(part, Calculation),
-    reduction=lambda part: isinstance(part, Reduction),
-)
+TEMPLATES.tests.update(KINDS_OF_PROOF)

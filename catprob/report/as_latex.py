@@ -15,12 +15,13 @@ from markupsafe import Markup
 from catprob.equations.wording import Phrase
 from catprob.proofs.claims import Derivation
 from catprob.render.verdicts import prose_latex
-from catprob.report.breaking import pieces, stretches
-from catprob.report.content import Answer
+from catprob.report.breaking import one_line, pieces, stretches
+from catprob.report.content import KINDS_OF_PROOF
 from catprob.states.display import Drawn
 
 _DIAGRAM_WIDTH = 340  # points, a little less than the text of LaTeX's article class
 _LONGEST_WORD, _SURELY_FITS = 14, 70
+_PICTURE = re.compile(r"\\begin\{tikzpicture\}.*?\\end\{tikzpicture\}", re.DOTALL)
 
 
 def _word(text: str) -> str:
@@ -36,10 +37,10 @@ def _escaped(value: object) -> Markup:
     return Markup(" ".join(map(_word, re.split(r"[ \t\r\n]+", str(value)))))
 
 
-def _formula(latex: str) -> str:
+def _formula(latex: str, style: str = "") -> str:
     cut = (piece for side in pieces(latex) for piece in side)
-    fitted = (rf"\catprobfit{{${p}$}}" if len(p) > _SURELY_FITS else p for p in cut)
-    return "$" + r"\allowbreak ".join(fitted) + "{}$"
+    fitted = (rf"\catprobfit{{${style}{p}$}}" if len(p) > _SURELY_FITS else p for p in cut)
+    return f"${style}" + r"\allowbreak ".join(fitted) + "{}$"
 
 
 def phrase(words: Phrase) -> Markup:
@@ -48,6 +49,11 @@ def phrase(words: Phrase) -> Markup:
         plain = rf"{{\small\ttfamily {_escaped(text)}}}" if quoted else _escaped(text)
         parts.append(plain if latex is None else _formula(latex))
     return Markup("".join(parts))
+
+
+def formula(latex: str) -> Markup:
+    """A line of a calculation."""
+    return Markup(_formula(one_line(latex), r"\displaystyle "))
 
 
 def code(text: str) -> Markup:
@@ -63,8 +69,8 @@ def diagram(drawn: Drawn) -> Markup:
     return Markup(drawn.to_tikz(width=_DIAGRAM_WIDTH).strip())
 
 
-def latex(part: Derivation | Answer) -> Markup:
-    return Markup(part.to_latex())
+def derivation(part: Derivation) -> Markup:
+    return Markup(_PICTURE.sub(r"\\catprobfit{\g<0>}", part.to_latex()))
 
 
 TEMPLATES = Environment(
@@ -82,4 +88,5 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-TEMPLATES.filters.update({f.__name__: f for f in (phrase, code, diagram, latex)})
+TEMPLATES.filters.update({f.__name__: f for f in (phrase, formula, code, diagram, derivation)})
+TEMPLATES.tests.update(KINDS_OF_PROOF)

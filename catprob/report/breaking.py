@@ -18,9 +18,15 @@ _TOKEN = re.compile(rf"{_KET_START}|{_KET_END}|\\[a-zA-Z]+|\\.|.", re.DOTALL)
 _OPENING = re.compile(rf"\{{|\\left|\\begin|{_KET_START}")
 _CLOSING = re.compile(rf"\}}|\\right|\\end|{_KET_END}")
 _LONG_NUMBER = re.compile(r"\d{30}")
+_ROW_BREAK = re.compile(r"\\\\\s*&\\qquad\s*\{\}")
 _SIGNS = {"+", "-", ",", ";", r"\circ", r"\otimes", r"\mapsto", r"\times", r"\cdot", "/"}
 _SHORTEST_PIECE, _LONGEST_GROUP, _LONGEST_TEXT = 30, 200, 20_000
 """In characters of the source."""
+
+
+def one_line(latex: str) -> str:
+    """A line of a `Calculation`, without the breaks that it has for an `align` of a set width."""
+    return _ROW_BREAK.sub(" ", latex)
 
 
 def _outer_tokens(latex: str) -> Iterator[re.Match[str]]:

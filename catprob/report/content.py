@@ -7,7 +7,7 @@ verdict does. So the report cannot state less than the verdict, or something els
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -26,7 +26,9 @@ from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Phrase, Remark
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Derivation
+from catprob.proofs.counting.calculation import Calculation
 from catprob.proofs.proof import Proof
+from catprob.proofs.reductions.parts import Reduction
 from catprob.render import pictures
 from catprob.render.glyphs import for_pdflatex
 from catprob.render.mathematics import variable
@@ -34,6 +36,12 @@ from catprob.render.verdicts import assumed
 from catprob.states.display import Drawn
 
 Answer: TypeAlias = Verdict | Solution
+
+KINDS_OF_PROOF: dict[str, Callable[[Derivation], bool]] = {
+    "calculation": lambda part: isinstance(part, Calculation),
+    "reduction": lambda part: isinstance(part, Reduction),
+}
+"""The derivations that the templates lay out themselves, so that their lines fit any width."""
 
 _MOST_CHECKED, _MOST_DRAWN = 8, 3
 
@@ -66,7 +74,7 @@ class Account:
     """How many more claims were checked at the same values, and came out in the same way."""
     notes: Sequence[Remark]
     code: str
-    """The statement's own code, where a reader needs it to know what was tested."""
+    """The statement's own code, which says what the names and the values of a check stand for."""
 
 
 def _diagram(about: Assertion) -> Drawn | None:
@@ -92,7 +100,7 @@ def _range(heading: str, about: Assertion, whole: Phrase) -> Remark:
     """What a phrase says after the statement with which it starts, and then the monad."""
     rest = [piece for piece in whole[len(wording.statement(about)) :] if piece != " fails"]
     if about.category and about.category.monad and not about.channels:
-        rest += [", in the monad ", Quote(about.category.monad)]
+        rest += [f", in the monad {about.category.monad}"]
     first = [piece.lstrip(", ") if isinstance(piece, str) else piece for piece in rest[:1]]
     return Remark(heading, [*first, *rest[1:]])
 
@@ -136,6 +144,9 @@ def exhibit(answer: Answer) -> Exhibit:
         title = "Solution" if answer else "Why there is no solution"
     elif answer.counterexample is not None:
         title = "Counter-model" if answer.counterexample.instance else "Counterexample"
+    if isinstance(answer, Compared) and not title:  # there may be many, so each gets one line
+        at: Phrase = [piece for region in answer.about.domains for piece in (" at ", region.space)]
+        return Exhibit([*_statement(answer, False), *at], None, ())
     diagram = None if isinstance(answer, Compared) else _diagram(answer.about)
     return Exhibit(
         _statement(answer, diagram is not None),
@@ -213,7 +224,7 @@ def account(result: Result, bounds: Bounds, code: str) -> Account:
         exhibits = list(map(exhibit, result.proofs or result.checked[:_MOST_CHECKED]))
         omitted = len(result.answers) - len(exhibits)
     drawn = bool(exhibits) and all(each.diagram is not None for each in exhibits)
-    code = "" if drawn else code
+    code = "" if drawn and result.proofs else code
     if not result.proofs and len(exhibits) > _MOST_DRAWN:  # so many are mostly of one shape
         exhibits[1:] = [attrs.evolve(each, diagram=None) for each in exhibits[1:]]
     return Account(proviso(result), verb, where, exhibits, omitted, [*_notes(result, bounds)], code)

@@ -35,8 +35,8 @@ _MEANINGS = {
 }
 _CONVENTIONS = (
     "Checks range over {} colours and the sizes {}, unless a statement lists its own values. "
-    "Diagrams flow from bottom to top, and a dot copies. The matrix of a channel has a "
-    "row for each input."
+    "Diagrams flow from bottom to top, and a dot copies. In a proof, the marked boxes are those "
+    "that the next step rewrites. The matrix of a channel has a row for each input."
 )
 
 
