@@ -69,7 +69,8 @@ def _agree(channels: list[Channel]) -> list[Channel]:
                 channels[i] = of_term(fitted(channel.term, source.dom, cod))
         if any(not c.term.dom.known and c.term.dom.depth > deepest for c in channels):
             raise SpaceError("the type would have to contain itself")
-        if all(channel.term is term for channel, term in zip(channels, before, strict=True)):
+        pairs = zip((channel.term for channel in channels), before, strict=True)
+        if all(new.dom.identical(old.dom) and new.cod.identical(old.cod) for new, old in pairs):
             return channels
 
 

@@ -146,3 +146,8 @@ def test_only_a_box_refuses_an_urn_that_is_not_full_wherever_it_stands(around):
         for decide in check, prove:
             with pytest.raises(NotFullError):
                 decide(around(channel) @ draw, draw)
+
+
+def test_the_sides_agree_on_a_type_though_an_iterate_is_made_anew_in_each_round():
+    with pytest.raises(CatProbError, match="DD is undefined on the empty urn"):
+        prove(DD.iterate(N), hg[K])
