@@ -141,7 +141,7 @@ def test_there_is_no_vacuous_proof(attempted):
     ("side", "on"),
     [
         (Dir, URNS),
-        (DD.iterate(K), M[20](X)),
+        ((mn[3] @ Dir).iterate(K), M[3](X)),
         (discard @ Dir @ DD, URNS.full),
         (hg[K].dagger(mn[L].on(D(X))), None),
         (mn[K].dagger(DDir.on(URNS)), None),
@@ -177,8 +177,7 @@ def test_a_lemma_needs_its_hypotheses():
     f, g = (Channel.abstract(name, X, X) for name in "fg")
     lemma = prove(f @ f, g @ g, given=Equation(f, g))
     assert prove(f @ f @ f, f @ g @ g, given=[pickle.loads(pickle.dumps(lemma)), Equation(g, f)])
-    with pytest.raises(DomainError, match="rests on the hypothesis"):
-        prove(f @ f, g @ g, given=lemma)
+    assert prove(f @ f, g @ g, given=lemma).counterexample is not None
     with pytest.raises(DomainError, match="checked and not proved"):
         prove(f, f, given=check(hg[1], pol[1], on=M[2](B)))
 
@@ -251,7 +250,8 @@ def test_deterministic_boxes_and_powers_can_be_declared():
 
 def test_every_statement_that_does_not_opt_out_is_proved_from_definition_9():
     names = ("draws", "dirichlet", "basis", "shg", "ddir", "dagger", "acc", "arr", "mn", "DA")
-    chosen = [s for s in STATEMENTS if s.name.split(".")[0] in names and s.prove and s.variables()]
+    chosen = [s for s in STATEMENTS if s.name.split(".")[0] in names and s.variables()]
+    chosen = [s for s in chosen if s.prove and not s.no_proof]
     facts = {s.name: " ".join(attempt(s).proofs[0].facts) for s in chosen if s.holds}
     assert len(facts) >= 39
     assert [name for name in facts if "symmetry" in facts[name]] == []

@@ -119,6 +119,7 @@ def test_an_induction_shows_its_base_and_its_step():
 
 
 def test_the_steps_bring_their_conditions():
+    assert prove(DD.iterate(K), DD.iterate(K), on=M[20](X)).conditions == (K <= 20,)
     assert prove(discard @ DD.iterate(N), discard, on=URNS).conditions == (N <= L,)
     assert prove(discard @ DA.iterate(N), discard, on=URNS).conditions == (L >= 1,)
     assert (N < L) in prove(flrn @ DD.iterate(N), flrn, on=URNS).conditions
