@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from catprob.algebra.formal_sums import raw_items
-from catprob.render.shading import Keywords, label_axis
+from catprob.render.shading import Keywords
 from catprob.render.tabular import axis
+from catprob.render.ticks import label_axis
 from catprob.states.state import State
 
 _POSITIVE, _NEGATIVE = "#2166ac", "#b2182b"
@@ -38,17 +39,18 @@ def _places(ax: Any, outcomes: list[Any]) -> tuple[dict[Any, float], float]:
     from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
     if not all(map(_is_number, outcomes)):
-        label_axis(ax.xaxis, outcomes)
+        label_axis(ax.xaxis, dict(enumerate(outcomes)))
         return {x: i for i, x in enumerate(outcomes)}, 1.0
     values = sorted({float(x) for x in outcomes})
     room = min((b - a for a, b in itertools.pairwise(values)), default=1.0)
     span = values[-1] - values[0]
     if len(values) <= 12 and span <= 16 * room:
-        ax.set_xticks([float(x) for x in sorted(outcomes)], [str(x) for x in sorted(outcomes)])
+        label_axis(ax.xaxis, {float(x): x for x in sorted(outcomes)})
     else:
         whole = all(value.is_integer() for value in values)
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=whole, steps=[1, 2, 5, 10]))
         ax.xaxis.set_major_formatter(ScalarFormatter())
+        ax.xaxis.reset_ticks()  # an earlier state may have slanted them
     return {x: float(x) for x in outcomes}, max(room, span / 300)
 
 

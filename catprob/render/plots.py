@@ -15,6 +15,7 @@ from catprob.errors import DomainError, SpaceError, WeightError
 from catprob.render import bars, shading
 from catprob.render.axes import plot_axes
 from catprob.render.shading import Function, Keywords
+from catprob.render.ticks import tick
 from catprob.states.dist import Simplex, point_at
 from catprob.states.interval import Interval
 from catprob.states.measures.measure import Measure
@@ -37,7 +38,7 @@ def _curve(ax: Any, function: Function, colours: Space, style: Keywords, is_stat
         ax.update_datalim([(0, 0)])
         ax.autoscale_view()
     ax.set_xlim(0, 1)
-    ax.set_xlabel(f"weight of {shading.tick(colours.listing[0])}", parse_math=False)
+    ax.set_xlabel(f"weight of {tick(colours.listing[0])}", parse_math=False)
     line.catprob = is_state
     states = [other for other in ax.lines if getattr(other, "catprob", False)]
     for i, other in enumerate(states, 1):

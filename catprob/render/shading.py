@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from catprob import _limits
 from catprob.algebra.formal_sums import raw_items
-from catprob.core.messages import shorten
 from catprob.core.spaces.space import Space
 from catprob.render.rounding import rounded
-from catprob.render.tabular import crossed, heading
+from catprob.render.tabular import crossed
+from catprob.render.ticks import label_axis, tick
 from catprob.states.multiset_spaces import Multisets
 from catprob.states.state import State
 
 Keywords: TypeAlias = dict[str, Any]
+Point: TypeAlias = tuple[float, float]
 Function: TypeAlias = Callable[[Sequence[Fraction]], float]
 
 _TOP = math.sqrt(3) / 2
-_MOST_TICKS, _TRIANGLE_STEPS, _MOST_WRITTEN = 30, 48, 8
+_TRIANGLE_STEPS, _MOST_WRITTEN, _LONGEST_EXACT = 48, 8, 7
 
 
 class Shaded(NamedTuple):
@@ -30,20 +31,6 @@ class Shaded(NamedTuple):
     state: State
     style: Keywords
     extras: list[Any]
-
-
-def tick(label: object) -> str:
-    text = shorten(heading(label), 60)
-    return text if isinstance(label, str) else text.replace(">", "⟩")
-
-
-def label_axis(axis: Any, outcomes: Sequence[Any]) -> None:
-    """Name the outcomes at 0, 1, 2, ..., or every few of them if there are many."""
-    places = range(0, len(outcomes), math.ceil(len(outcomes) / _MOST_TICKS))
-    names = [tick(outcomes[i]) for i in places]
-    slant = {"rotation": 60, "ha": "right", "rotation_mode": "anchor"}
-    crowded = axis.axis_name == "x" and sum(map(len, names)) > 40
-    axis.set_ticks(places, names, parse_math=False, **(slant if crowded else {}))
 
 
 def _scale(values: Sequence[float], style: Keywords) -> Keywords:
@@ -62,13 +49,29 @@ def _finish(ax: Any, cells: object, style: Keywords, what: str) -> None:
     ax.figure.colorbar(cells, ax=ax, shrink=0.8, label=style.get("label", what))
 
 
-def _write(ax: Any, cells: Any, at: Sequence[float], weight: Any, size: float) -> Any:
-    """A weight on its cell, as a fraction if that is short."""
-    red, green, blue, _ = cells.to_rgba(float(weight))
-    exact = rounded(weight, "")
-    text = exact if len(exact) <= 7 else rounded(weight, ".3f" if abs(weight) < 10 else ".3g")
-    ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
-    return ax.text(*at, text.replace("-", "−"), ha="center", va="center", color=ink, size=size)
+def _in_one_format(weights: Sequence[Any]) -> list[str]:
+    """Exact weights if all of them are short, and else all with the same number of digits."""
+    exact = [rounded(weight, "") for weight in weights]
+    if max(map(len, exact)) <= _LONGEST_EXACT:
+        return exact
+    largest = max(map(abs, weights))
+    spec = ".3f" if 0.01 <= largest < 10 else ".1f" if 10 <= largest < 10_000 else ".1e"
+    return [rounded(weight, spec) for weight in weights]
+
+
+def _write(ax: Any, cells: Any, weights: Mapping[Point, Any], across: float) -> list[Any]:
+    """The weights at their places, if they are legible with so many cells across the `Axes`."""
+    texts, written = _in_one_format(list(weights.values())), []
+    ems = max(4.6, 0.66 * max(map(len, texts)))
+    size = min(10.0, 0.8 * 72 * ax.bbox.width / ax.figure.dpi / across / ems)
+    if size < 4.5:
+        return []
+    for (at, weight), text in zip(weights.items(), texts, strict=True):
+        red, green, blue, _ = cells.to_rgba(float(weight))
+        ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
+        text = text.replace("-", "−")
+        written.append(ax.text(*at, text, ha="center", va="center", color=ink, size=size))
+    return written
 
 
 def _corners(ax: Any, names: Sequence[str], room: float) -> list[Any]:
@@ -83,7 +86,7 @@ def _corners(ax: Any, names: Sequence[str], room: float) -> list[Any]:
     ]
 
 
-def _grid(n: int) -> tuple[list[tuple[int, int, int]], list[tuple[float, float]]]:
+def _grid(n: int) -> tuple[list[tuple[int, int, int]], list[Point]]:
     """The ways to share n among three colours, and their places in the triangle."""
     grid = [(n - j - k, j, k) for k in range(n + 1) for j in range(n + 1 - k)]
     return grid, [((j + k / 2) / n, _TOP * k / n) for _, j, k in grid]
@@ -125,16 +128,9 @@ def lattice(ax: Any, state: State, style: Keywords) -> None:
     ax.add_collection(cells, autolim=False)
     extras = _corners(ax, [f"{size}|{tick(colour)}⟩" for colour in colours], radius)
     if size < _MOST_WRITTEN:
-        font = min(10.0, 0.8 * _inches(ax) * 72 / (size + 1.4) / 4.6)
-        cell_weights = zip(places, weights, strict=True)
-        extras += [_write(ax, cells, at, w, font) for at, w in cell_weights if font >= 4.5]
+        extras += _write(ax, cells, dict(zip(places, weights, strict=True)), size + 1.4)
     _finish(ax, cells, style, "weight")
     cells.catprob = Shaded(state, style, extras)  # type: ignore[attr-defined]
-
-
-def _inches(ax: Any) -> float:
-    """The width of the `Axes`."""
-    return float(ax.bbox.width / ax.figure.dpi)
 
 
 def heat_map(ax: Any, state: State, style: Keywords) -> None:
@@ -143,14 +139,15 @@ def heat_map(ax: Any, state: State, style: Keywords) -> None:
     rows = [[float(weights.get((x, y), 0)) for y in across] for x in down]
     scale = _scale([value for row in rows for value in row], style)
     cells = ax.imshow(rows, **{"aspect": "auto", "interpolation": "nearest", **scale})
-    label_axis(ax.xaxis, across)
-    label_axis(ax.yaxis, down)
     ax.set(xlabel="second wire", ylabel="first wire")
-    extras, font = [], min(10.0, 0.8 * _inches(ax) * 72 / len(across) / 4.6)
-    if max(len(down), len(across)) <= _MOST_WRITTEN and font >= 4.5:
-        for (i, x), (j, y) in itertools.product(enumerate(down), enumerate(across)):
-            extras.append(_write(ax, cells, (j, i), weights.get((x, y), 0), font))
+    extras = []
+    if max(len(down), len(across)) <= _MOST_WRITTEN:
+        pairs = itertools.product(enumerate(down), enumerate(across))
+        placed: dict[Point, Any] = {(j, i): weights.get((x, y), 0) for (i, x), (j, y) in pairs}
+        extras = _write(ax, cells, placed, len(across))
     _finish(ax, cells, style, "weight")
+    label_axis(ax.xaxis, dict(enumerate(across)))
+    label_axis(ax.yaxis, dict(enumerate(down)))
     cells.catprob = Shaded(state, style, extras)
 
 

@@ -91,3 +91,38 @@ def test_a_nonnegative_density_has_no_negative_scale(ax):
     assert Dir(urn(2, 2)).plot(ax).get_ylim()[0] == 0
     assert DDir(urn(1, 0)).plot(ax, label="dual").get_ylim()[0] < -2
     assert legend(ax) == ["state 1", "dual"]
+
+
+@pytest.mark.parametrize(
+    ("first", "texts"),
+    [
+        ("1/4|a> + 3/4|b>", ["1/8", "1/8", "3/8", "3/8"]),
+        ("1/5000|a> + 4999/5000|b>", ["0.000", "0.000", "0.500", "0.500"]),
+    ],
+)
+def test_a_heat_map_writes_all_its_cells_in_one_format(ax, first, texts):
+    (Dist(first) * uniform(Fin(2))).plot(ax)
+    assert [text.get_text() for text in ax.texts] == texts
+
+
+@pytest.mark.parametrize("inches", [2.2, 4, 9])
+@pytest.mark.parametrize(
+    "state",
+    [
+        uniform(Fin(["alphabet", "betamax", "gammaray", "deltawing"])),
+        uniform(Fin([10**6 + i for i in range(12)])),
+        mn[7](uniform(X)),
+    ],
+    ids=["words", "numbers", "draws"],
+)
+def test_the_names_of_bars_keep_apart(state, inches):
+    ax = state.plot(Figure(figsize=(inches, 4), layout="constrained").subplots(), kind="bars")
+    ax.figure.draw_without_rendering()
+    labels = ax.get_xticklabels()
+    assert len(labels) >= 4
+    for a, b in itertools.pairwise(labels):
+        if slant := math.sin(math.radians(a.get_rotation())):
+            left, right = (ax.transData.transform(each.get_position())[0] for each in (a, b))
+            assert (right - left) * slant * 72 / ax.figure.dpi >= a.get_size()
+        else:
+            assert a.get_window_extent().x1 < b.get_window_extent().x0
