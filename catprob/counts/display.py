@@ -19,6 +19,7 @@ from catprob.counts.sampling import Cumulative, numbered
 from catprob.counts.series import coefficient, require_digits
 from catprob.counts.signs import Requirement
 from catprob.extend import Space, plot_axes, require_limit
+from catprob.render.line_breaks import broken
 
 _LATEX_NAMES = {"poisson": "Poisson", "geometric": "Geometric", "negative_binomial": "NegBin"}
 _SPACED_BARS = 60
@@ -129,7 +130,7 @@ def to_latex(branches: Branches, space: Space) -> str:
         printer.doprint(g) if at == () else rf"\left({printer.doprint(g)}\right) {_ket(at)}"
         for at, g in _formulas(branches, space)
     ]
-    return rf"G({bound}) = {' + '.join(rows) or 0}"
+    return broken(rf"G({bound}) = {' + '.join(rows) or 0}")
 
 
 class _LongLatex(LatexPrinter):  # type: ignore[misc]
@@ -142,7 +143,7 @@ class _LongLatex(LatexPrinter):  # type: ignore[misc]
 
 def _ket(labels: Any) -> str:
     """The ket of some labels, as the library writes it for a finite state."""
-    return Dist({labels: 1}).to_latex().removeprefix("1").removeprefix(r"\,")
+    return Dist({labels: 1}).to_latex(None).removeprefix("1").removeprefix(r"\,")
 
 
 def _floats(form: ClosedForm, length: int) -> list[float]:

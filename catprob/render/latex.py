@@ -11,6 +11,8 @@ from catprob.core.spaces.space import Space
 from catprob.core.types.inference import finished
 from catprob.equations.checking import Equation
 from catprob.render.glyphs import for_pdflatex
+from catprob.render.lengths import TEXT_WIDTH, length_of
+from catprob.render.line_breaks import broken
 from catprob.render.mathematics import Notation
 from catprob.render.sums import Sums
 from catprob.states.display import KetSum
@@ -35,7 +37,7 @@ def sides_latex(sides: Sequence[Any]) -> list[str]:
     return list(map(for_pdflatex, _sides(sides)))
 
 
-def notebook_latex(value: object, short: bool = True) -> str:
+def _on_one_line(value: object, short: bool) -> str:
     """Math-mode LaTeX that may hold any character. With `short`, long sums are cut."""
     if isinstance(value, KetSum):
         return Sums(short).kets(value)
@@ -53,11 +55,29 @@ def notebook_latex(value: object, short: bool = True) -> str:
     return rf"{' = '.join(sides)} \quad\text{{almost surely for }} {prior}"
 
 
-def standard_latex(value: object) -> str:
+def _has_sums(value: object) -> bool:
+    """Whether it is written with sums, which grow with the number of outcomes."""
+    parts = value.sides if isinstance(value, Equation) else [value]
+    return any(isinstance(part, KetSum | Polynomial) for part in parts)
+
+
+def notebook_latex(value: object) -> str:
+    """What a notebook shows: a long sum is cut, and the rest of it is broken across lines."""
+    line = _on_one_line(value, short=True)
+    return broken(line) if _has_sums(value) else line
+
+
+def standard_latex(value: object, width: float | str | None = TEXT_WIDTH) -> str:
     """What `to_latex` gives unless the class of the value overrides that method."""
-    return for_pdflatex(notebook_latex(value, short=False))
+    line = _on_one_line(value, short=False)
+    return for_pdflatex(broken(line, length_of(width)) if _has_sums(value) else line)
 
 
 def to_latex(value: object) -> str:
-    """A weight, a size, a value, a space, a channel or an equation, in full, for math mode."""
-    return value.to_latex() if isinstance(value, Shown) else standard_latex(value)
+    """A weight, a size, a value, a space, a channel or an equation, to stand inside other text.
+
+    It is written in full, and on one line.
+    """
+    if isinstance(value, Shown) and not _has_sums(value):
+        return value.to_latex()
+    return standard_latex(value, None)

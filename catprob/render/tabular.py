@@ -1,9 +1,9 @@
-"""Finite channels and states as labelled tables, in text and in HTML."""
+"""Finite channels and states as labelled tables, in text, in HTML and in LaTeX."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
@@ -17,8 +17,10 @@ from catprob.errors import DomainError, SpaceError, ZeroEvidenceError
 from catprob.probability.backends import backend
 from catprob.reading.weights import to_weight
 from catprob.render.glyphs import printable
+from catprob.render.lengths import TEXT_WIDTH, length_of
 from catprob.render.rounding import outcome_text, require_spec, rounded, rounded_kets
 from catprob.render.sums import entries_of
+from catprob.render.table_latex import Cell, table_latex
 from catprob.states.display import KetSum, Tabulated
 from catprob.states.measures.measure import Measure
 from catprob.states.multiset import Multiset
@@ -64,6 +66,25 @@ class TableText(str):
     """The text of a table. At a prompt it shows without quotes, and in a notebook as HTML."""
 
     grid: Grid
+    cells: Sequence[Sequence[Cell]] = ()
+    """Empty in a table that release 0.2 stored, which has only the texts of its cells."""
+
+    def to_latex(self, width: float | str | None = TEXT_WIDTH) -> str:
+        r"""The table as a `tabular`, for a document that loads `amsmath`.
+
+        Columns that do not fit in `width` continue in a second part below. Give points, a
+        length such as `"8cm"`, or None for one part. Symbolic weights are never rounded here.
+
+        >>> print(Dist("1/3|0> + 2/3|1>").to_table(".1%").to_latex())
+        {\renewcommand{\arraystretch}{1.3}%
+        \begin{tabular}{l|r}
+          $\text{outcome}$ & $\text{weight}$ \\ \hline
+          $0$ & $33.3\%$ \\
+          $1$ & $66.7\%$ \\
+        \end{tabular}}
+        """
+        cells = self.cells or [_words(*row) for row in self.grid.rows]
+        return table_latex(cells, self.grid.labels, length_of(width))
 
     def __repr__(self) -> str:
         return str(self)
@@ -94,7 +115,38 @@ def crossed(state: Any) -> tuple[list[Any], list[Any], dict[Any, Any]]:
     return down, across, weights
 
 
-def _state_grid(state: object, spec: str) -> Grid:
+class _Table(NamedTuple):
+    """A `Grid` before its cells are written in any one notation."""
+
+    rows: Sequence[Sequence[Cell]]
+    labels: int = 1
+
+    def grid(self) -> Grid:
+        return Grid([list(map(_text, row)) for row in self.rows], self.labels)
+
+
+def _text(cell: Cell) -> str:
+    kind, content, spec = cell
+    if kind == "weight":
+        return rounded(content, spec)
+    if kind == "outcome" or isinstance(content, frozenset):
+        return heading(content, spec)
+    return str(content) if kind == "words" else brief(content)
+
+
+def _words(*texts: str) -> list[Cell]:
+    return [Cell("words", text) for text in texts]
+
+
+def _outcomes(outcomes: Iterable[Any], spec: str = "") -> list[Cell]:
+    return [Cell("outcome", outcome, spec) for outcome in outcomes]
+
+
+def _weights(weights: Iterable[Any], spec: str) -> list[Cell]:
+    return [Cell("weight", weight, spec) for weight in weights]
+
+
+def _state_table(state: object, spec: str) -> _Table:
     if isinstance(state, Measure) and state.all_blocks() - state.free_blocks():
         raise SpaceError(
             f"{brief(state)} is continuous, so it has no table: take the .marginal of its finite "
@@ -105,23 +157,32 @@ def _state_grid(state: object, spec: str) -> Grid:
     if wires == 2:
         down, across, weights = crossed(state)
         rows = [
-            [heading(x, spec), *(rounded(weights.get((x, y), 0), digits) for y in across)]
+            _outcomes([x], spec) + _weights((weights.get((x, y), 0) for y in across), digits)
             for x in down
         ]
-        return Grid([["", *(heading(y, spec) for y in across)], *rows])
+        return _Table([_words("") + _outcomes(across, spec), *rows])
     titles = [f"wire {i}" for i in range(wires)] if wires > 2 else ["outcome"]
     rows = [
-        [*(heading(part, spec) for part in (x if wires > 2 else [x])), rounded(w, digits)]
+        _outcomes(x if wires > 2 else [x], spec) + _weights([w], digits)
         for x, w in entries_of(state)[0]
     ]
-    return Grid([[*titles, "count" if counts else "weight"], *rows], len(titles))
+    return _Table([_words(*titles, "count" if counts else "weight"), *rows], len(titles))
 
 
-def _value(value: object) -> str:
-    return heading(value) if isinstance(value, frozenset) else brief(value)
+def _values(channel: Channel) -> dict[Any, Any]:
+    """The value at each input that has one."""
+    dom, values = channel.dom, {}
+    for x in dom.listing:
+        try:
+            values[x] = channel.at(*dom.unpack(x))
+        except (DomainError, ZeroEvidenceError):
+            # A partial channel, such as a dagger, has no row here. One with none is at fault.
+            if not values and x == dom.listing[-1]:
+                raise
+    return values
 
 
-def _channel_grid(channel: Channel, spec: str) -> Grid:
+def _channel_table(channel: Channel, spec: str) -> _Table:
     require_concrete(finished(channel.term))
     dom, cod = channel.dom, channel.cod
     if not (dom.finite and cod.finite):
@@ -131,39 +192,36 @@ def _channel_grid(channel: Channel, spec: str) -> Grid:
         )
     _limits.require_table(dom.size * cod.size, "this table")
     if not dom.wires and isinstance(state := channel.at(), KetSum):
-        return _state_grid(state, spec)
-    values = {}
-    for x in dom.listing:
-        try:
-            values[x] = channel.at(*dom.unpack(x))
-        except (DomainError, ZeroEvidenceError):
-            # A partial channel, such as a dagger, has no row here. One with none is at fault.
-            if not values and x == dom.listing[-1]:
-                raise
+        return _state_table(state, spec)
+    values = _values(channel)
     try:
-        titles = [heading(y) for y in cod]
+        titles = _outcomes(cod)
         weights = {
             x: backend(channel.monad).weights_of(value, cod.listing) for x, value in values.items()
         }
-        cells = {x: [rounded(to_weight(w), spec) for w in row] for x, row in weights.items()}
+        cells = {x: _weights(map(to_weight, row), spec) for x, row in weights.items()}
     except SpaceError:  # the values of this monad have no weights
-        titles, cells = ["value"], {x: [_value(value)] for x, value in values.items()}
-    missing = ["undefined"] * len(titles)
-    return Grid([["", *titles], *([heading(x), *cells.get(x, missing)] for x in dom)])
+        titles, cells = _words("value"), {x: [Cell("value", value)] for x, value in values.items()}
+    missing = _words("undefined") * len(titles)
+    return _Table([_words("") + titles, *(_outcomes([x]) + cells.get(x, missing) for x in dom)])
 
 
-def grid_of(subject: Tabulated, spec: str = "") -> Grid:
+def _table(subject: Tabulated, spec: str) -> _Table:
     require_spec(spec)
     if isinstance(subject, Channel):
-        return _channel_grid(subject, spec)
-    return _state_grid(subject, spec)
+        return _channel_table(subject, spec)
+    return _state_table(subject, spec)
+
+
+def grid_of(subject: Tabulated) -> Grid:
+    return _table(subject, "").grid()
 
 
 def to_table(subject: Tabulated, spec: str) -> TableText:
-    grid = grid_of(subject, spec)
-    table = TableText(grid.text())
-    table.grid = grid
-    return table
+    table = _table(subject, spec)
+    text = TableText((grid := table.grid()).text())
+    text.grid, text.cells = grid, table.rows
+    return text
 
 
 def formatted(subject: Tabulated, spec: str) -> str:

@@ -12,6 +12,7 @@ from catprob.core.shown import Shown
 
 if TYPE_CHECKING:
     from catprob.channels.channel import Channel
+    from catprob.render.tabular import TableText
 
 
 class Tabulated(Shown):
@@ -19,11 +20,12 @@ class Tabulated(Shown):
 
     __slots__ = ()
 
-    def to_table(self, spec: str = "") -> str:
+    def to_table(self, spec: str = "") -> TableText:
         """The weights as a labelled table, which prints as text and shows as HTML in a notebook.
 
         A channel has a row for each input and a column for each output. A joint state of two
         wires has its first wire down the side. A format such as `".3f"` rounds the weights.
+        The table is a string, and its `to_latex()` gives a `tabular` for a paper.
 
         >>> print(Channel.from_matrix([[1, 0], ["1/3", "2/3"]], Fin(["a", "b"]), Fin(2)).to_table())
              0    1
@@ -44,6 +46,24 @@ class KetSum(Tabulated, FormalSum):
     """A multiset or a state, which is shown as a sum of kets."""
 
     __slots__ = ()
+
+    def to_latex(self, width: float | str | None = 345) -> str:
+        r"""The sum of kets for LaTeX's math mode, in full and without dollar signs.
+
+        A sum that is wider than `width` is broken across the lines of an `aligned` block. Give
+        points, a length such as `"8cm"`, or None for one line. The default fits an article.
+
+        >>> print(Dist("1/3|0> + 2/3|1>").to_latex(width="2cm"))
+        \begin{aligned}
+          &\frac{1}{3}\left|0\right\rangle \\
+          &+ \frac{2}{3}\left|1\right\rangle
+        \end{aligned}
+        """
+        return _above.latex.standard_latex(self, width)
+
+    def _repr_latex_(self) -> str | None:
+        own = type(self).to_latex is not KetSum.to_latex
+        return f"${self.to_latex() if own else _above.latex.notebook_latex(self)}$"
 
 
 class Plotted(Shown):

@@ -1,12 +1,11 @@
 import functools
 import operator
 import re
-import shutil
-import subprocess
 
 import pytest
 import sympy
 from helpers import NOISY, B, X, urn
+from pdflatex import compiled, needs_tex
 
 from catprob import *
 from catprob.catalog.figures import dagger_chain, swapping
@@ -104,24 +103,6 @@ def test_unknown_commands_fall_back_on_the_name():
 
 def test_a_deep_term_needs_no_recursion():
     assert functools.reduce(operator.matmul, [f] * 1500).to_latex().count(r"\circ") == 1499
-
-
-needs_tex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="install texlive-pictures")
-
-
-def compiled(folder, preamble, parts):
-    head = rf"\documentclass{{article}}{preamble}\begin{{document}}"
-    (folder / "a.tex").write_text("\n\n".join([head, *parts, r"\end{document}"]), "utf-8")
-    command = [
-        "pdflatex",
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-no-shell-escape",
-        "a.tex",
-    ]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
-    return done.stdout
 
 
 def measured(latex):
