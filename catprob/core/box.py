@@ -88,6 +88,8 @@ class Box(Public):
     formula: Callable[..., Any] | None = None
     """The weight that a user declared for it, which `prove` reasons with."""
 
+    infix = False
+    """Whether its text has an operator outside all brackets, as `f ** K` has."""
     notation: str | None = None
     """A LaTeX template for a box with inner terms, in which #1, #2, ... stand for them."""
 

@@ -25,6 +25,8 @@ def base_of(space: Space) -> Space:
 class Repeated(Box):
     """`f ** K` for a symbolic K. `subs` turns it into K boxes side by side."""
 
+    infix = True
+
     def __init__(self, inner: Term, count: Size) -> None:
         self.inner, self.count, self.variables = inner, count, size_names(count)
         self.dom, self.cod, self.monad = inner.dom**count, inner.cod**count, inner.monad
@@ -32,7 +34,7 @@ class Repeated(Box):
 
     def text(self) -> str:
         count = str(self.count)
-        return f"{bracketed(self.inner)} ** {f'({count})' if ' ' in count else count}"
+        return f"{bracketed(self.inner)} ** {f'({count})' if not count.isidentifier() else count}"
 
     def identity(self) -> Hashable:
         inner = self.inner.key if isinstance(self.inner, Leaf) else self.inner

@@ -31,7 +31,9 @@ def is_infix(term: Term) -> bool:
 def bracketed(term: Term, width: int = 200) -> str:
     """The term as it would be typed in front of a dot."""
     inner = shorten(text(term), width)
-    return f"({inner})" if is_infix(term) else inner
+    bare = unwrapped(term)
+    loose = bare.box.infix if isinstance(bare, Leaf) else is_infix(bare)
+    return f"({inner})" if loose else inner
 
 
 def _spelling(term: Term, namer: Namer) -> list[Term | str]:

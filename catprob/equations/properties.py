@@ -31,9 +31,9 @@ from catprob.core.types.arguments import places
 from catprob.core.types.inference import finished, projection
 from catprob.equations.almost_surely import source_for
 from catprob.equations.checking import Equation, decide, is_symbolic
+from catprob.equations.hidden_types import quote_with_types
 from catprob.equations.independence import independence_in
 from catprob.equations.judging import Judge, generic_blocks
-from catprob.equations.quotes import quote_together
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.tasks import Task
 from catprob.equations.verdict import Counterexample, Verdict, combined
@@ -71,7 +71,7 @@ def _on_each(
 
 def as_property(verdict: Verdict, words: str, subject: Side) -> Verdict:
     """The verdict on an equation, as one on the property of a channel which that expresses."""
-    sides = tuple(quote_together([subject]))
+    sides = tuple(quote_with_types([subject], verdict.about.spaces))
     return verdict.restated(attrs.evolve(verdict.about, words=words, sides=sides, step=None))
 
 

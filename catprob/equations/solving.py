@@ -25,8 +25,9 @@ from catprob.core.semantics import Semantics
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf
 from catprob.equations.assertion import Assertion
+from catprob.equations.hidden_types import quote_with_types
 from catprob.equations.linear_sides import LinearSide, occurs
-from catprob.equations.quotes import quote_together, spelled
+from catprob.equations.quotes import spelled
 from catprob.equations.sides import Side, domains
 from catprob.equations.solution import Certificate, Solution
 from catprob.equations.tasks import task_for
@@ -161,7 +162,7 @@ class _Search:
         """The record of the whole equation. A false verdict records only the step that fails."""
         about, sides = self.stated.check(self.on).about, self.stated.sides
         prior = [] if self.stated.almost_surely is None else [self.stated.almost_surely]
-        quotes = quote_together([*sides, *prior])[: len(sides)]
+        quotes = quote_with_types([*sides, *prior], about.spaces)[: len(sides)]
         return attrs.evolve(about, sides=tuple(quotes), step=None, assumptions=())
 
     def certificate(self) -> Certificate:

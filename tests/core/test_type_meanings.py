@@ -151,3 +151,11 @@ def test_only_a_box_refuses_an_urn_that_is_not_full_wherever_it_stands(around):
 def test_the_sides_agree_on_a_type_though_an_iterate_is_made_anew_in_each_round():
     with pytest.raises(CatProbError, match="DD is undefined on the empty urn"):
         prove(DD.iterate(N), hg[K])
+
+
+def test_a_symbolic_power_prints_with_the_brackets_that_python_needs():
+    s = Channel.abstract("s", Fin(2), Fin(2))
+    assert str((s**K).iterate(N)) == "(s ** K).iterate(N)"
+    assert str((s**K) ** N) == "(s ** K) ** N"
+    assert str(s ** (K * N)) == "s ** (K*N)"
+    assert repr(Fin(2) ** (K * N)) == "Fin(2) ** (K*N)"

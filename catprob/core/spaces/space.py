@@ -468,4 +468,5 @@ class Power(Space):
 
     def __repr__(self) -> str:
         base, exponent = (repr(part) for part in (self.base, self.exponent))
-        return " ** ".join(f"({text})" if " " in text else text for text in (base, exponent))
+        base = f"({base})" if " " in base else base
+        return f"{base} ** {exponent if exponent.isidentifier() else f'({exponent})'}"
