@@ -73,13 +73,13 @@ class Certificate:
 
     __setstate__ = restore_fields
 
-    def _table(self) -> Iterator[Phrase]:
+    def _table(self, between: str) -> Iterator[Phrase]:
         for step, table in enumerate(self.payoffs, 1):
             sign = f"equals sign {step}, " if len(self.payoffs) > 1 else ""
             for x, row in table.items():
                 paid: Phrase = []
                 for y, payoff in row.items():
-                    paid += [", ", quote_value(y), " pays ", quote_value(payoff)]
+                    paid += [between, quote_value(y), " pays ", quote_value(payoff)]
                 yield [sign, *_at_phrase(x), *(paid[1:] or ["nothing is paid"])]
 
     def _argument(self) -> tuple[str, list[str]]:
@@ -102,12 +102,12 @@ class Certificate:
     def remarks(self) -> list[Remark]:
         """For the library's own modules: the whole argument, with its formulas."""
         start, end = self._argument()
-        payoffs = [Remark("Payoffs", row) for row in self._table()]
+        payoffs = [Remark("Payoffs", row) for row in self._table("; ")]
         return [Remark("Certificate", [start]), *payoffs, Remark("Earnings", [" ".join(end)])]
 
     def __str__(self) -> str:
         start, end = self._argument()
-        table = _folded(list(map(wording.text_of, self._table())), "see .certificate.payoffs")
+        table = _folded(list(map(wording.text_of, self._table(", "))), "see .certificate.payoffs")
         return ascii_text("\n".join([start, *table, *end]))
 
     __repr__ = __str__
@@ -135,6 +135,8 @@ class Solution:
     channel: Channel | Any = None  # so that type checkers allow `@` on it
     other: Channel | None = None
     certificate: Certificate | None = None
+    sought: Phrase = attrs.field(factory=list, kw_only=True)
+    """What `unknown` says, with the formulas of the spaces."""
 
     __setstate__ = restore_fields
 
@@ -158,15 +160,14 @@ class Solution:
         heading = f"{self.channel} is" if self.unique else f"one such {self.channel} is"
         return [heading, *_folded(rows, "see .channel")]
 
-    @property
-    def how_many(self) -> str:
-        """How many channels solve it, in words, with the name and the type of the unknown."""
+    def solvers(self) -> Phrase:
+        """For the library's own modules: how many channels solve it, and of which type."""
         number = "exactly one" if self.unique else "more than one" if self else "no"
-        return f"{number} channel {self.unknown}"
+        return [f"{number} channel ", *(self.sought or [self.unknown])]
 
     def answer(self) -> Remark:
         """For the library's own modules: the first line, without the assumptions."""
-        return Remark(str(bool(self)), [f"{self.how_many} solves ", *wording.holding(self.about)])
+        return Remark(str(bool(self)), [*self.solvers(), " solves ", *wording.holding(self.about)])
 
     def remarks(self) -> tuple[list[Remark], list[Remark]]:
         """For the library's own modules: the whole channel or certificate, as `Verdict` has it."""

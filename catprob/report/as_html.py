@@ -16,12 +16,14 @@ from catprob.states.display import Drawn
 
 _DIAGRAM_WIDTH = 720  # pixels
 _CONVERTER = LatexToMathML(macros={"ensuremath": "#1", "allowbreak": ""}, fancy_error=False)
+# What `for_pdflatex` makes of a character that pdfTeX lacks. A browser takes it as it is.
+_FOREIGN = re.compile(r"\\ifdefined\\Umathchar (.)\\else\{.*?\}\\fi\{\}")
 _KET_END = re.compile(r'<mo(?:[^>]* minsize="([\d.]+em)")?[^>]*>⟩')
 
 
 def _converted(latex: str) -> str:
     """Chromium leaves a wide gap around a ket's bracket if it stretches, so it is scaled."""
-    mathml = _CONVERTER.convert_with_local_state(latex, displaystyle=False)
+    mathml = _CONVERTER.convert_with_local_state(_FOREIGN.sub(r"\1", latex), displaystyle=False)
     return _KET_END.sub(lambda end: f'<mo stretchy="false" mathsize="{end[1] or "1em"}">⟩', mathml)
 
 

@@ -108,12 +108,14 @@ def _range(heading: str, about: Assertion, whole: Phrase) -> Remark:
 def _scope(answer: Answer) -> list[Remark]:
     about = answer.about
     if isinstance(answer, Solution):
-        lines = [Remark("Solved by", [answer.how_many])]
+        lines = [Remark("Solved by", answer.solvers())]
         lines.append(_range("Asked", about, wording.holding(about)))
     elif answer.counterexample is None:
         lines = [_range("True", about, wording.holding(about))]
     else:
-        lines = [_range("False", about, wording.failing(about))]
+        # These words say how far a check reached, and would here say that it fails everywhere.
+        fails = [piece for piece in wording.failing(about) if piece != ", at every point"]
+        lines = [_range("False", about, fails)]
     return [Remark(heading, words or ["as stated"]) for heading, words in lines] + assumed(answer)
 
 

@@ -80,7 +80,8 @@ class Report(ABC):
         for answer in result.answers[:_MOST_TESTED]:
             claim = wording.text_of(wording.holding(answer.about, fold=True))
             lines.append(f"{f'tested {instance(result)}'.strip()}: {claim}")
-            lines += [f"  {each}" for each in wording.given(answer.about)]
+            given = wording.given(answer.about)
+            lines += [f"  {each}" for each in given if each.heading != "Refutes"]
         if (more := len(result.answers) - _MOST_TESTED) > 0:
             lines.append(f"and {counted(more, 'more claim')}, which --json lists")
         if result.undecided is not None:

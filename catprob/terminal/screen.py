@@ -231,7 +231,7 @@ class ScreenReport(Report):
             row.truncate(room, overflow="crop", pad=True)
             self.console.print(row + "".join(f"{counts[w] or '-':>{len(w) + 2}}" for w in words))
 
-    def _next_commands(self) -> Iterator[tuple[str, str]]:
+    def _next_commands(self) -> Iterator[tuple[str, list[str]]]:
         """What a reader may want next, each with a command that keeps this run's options."""
         options, default = self.options, Bounds()
         start = [*program().split(), *(f for c in options.catalog for f in ("--catalog", c))]
@@ -240,12 +240,23 @@ class ScreenReport(Report):
                 start += [f"--{flag}", span_text(span)]
         proved = [each.result.statement.name for each in self.outcomes if each.result.proofs]
         if proved and not self.proofs:
-            yield "Show a proof", shlex.join([*start, "--proofs", proved[0]])
+            yield "Show a proof", [*start, "--proofs", proved[0]]
         if options.report is None:
             yield (
                 "Write the report",
-                shlex.join([*start, *options.names, "--report", "report.html"]),
+                [*start, *options.names, "--report", "report.html"],
             )
+
+    def _command(self, purpose: str, words: Sequence[str]) -> None:
+        """A command that is too long for a line goes on after a backslash, so it can be pasted."""
+        self._paragraph(f"{purpose}:", 0, "dim")
+        line = " "
+        for word in map(shlex.quote, words):
+            if line.strip() and cell_len(f"{line} {word} \\") > self.console.width:
+                self.console.print(f"{line} \\")
+                line = "   "
+            line += f" {word}"
+        self.console.print(line)
 
     def finish(self, seconds: float) -> None:
         self._flush()
@@ -261,7 +272,7 @@ class ScreenReport(Report):
             self._by_source()
             self.console.print()
             for purpose, command in self._next_commands():
-                self._paragraph(Text.assemble((f"{purpose + ':':<18}", "dim"), command))
+                self._command(purpose, command)
         if self.stopped:
             self._paragraph(self.stopped, 0, "bold yellow")
         counts = self.counts()

@@ -174,6 +174,7 @@ def test_every_kind_of_answer_is_saved(tmp_path):
     answers = {
         "at every point": check(hg[2] @ mn[3], mn[2], on=D(B)),
         "Counterexample": refuted,
+        "Pólya ∘ шум": check(NOISY.named("Pólya") @ NOISY.named("шум"), NOISY),
         "hg[2] = pol[2]": pickle.loads(pickle.dumps(refuted)),
         "exactly one channel start": Equation(NOISY @ start, start).solve(start),
     }

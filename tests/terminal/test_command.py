@@ -147,7 +147,7 @@ def test_a_terminal_gets_a_report_that_fits(catalog, capsys, monkeypatch, width,
     main(catalog + flags)
     report = capsys.readouterr().out
     assert "\x1b" not in report and max(map(len, report.splitlines())) <= width
-    words = " ".join(report.split())
+    words = " ".join(report.replace("\\\n", "").split())
     assert "deleting a ball from n + 1 draws gives n draws, at [bold] points" in words
     assert ("15 cases" in words) == ("-v" in flags)
     if "--list" not in flags:
