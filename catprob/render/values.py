@@ -11,8 +11,10 @@ from fractions import Fraction
 from typing import Protocol, runtime_checkable
 
 from catprob.algebra.ratio import Ratio
+from catprob.core.shown import Shown
 from catprob.render.formula import word
 from catprob.render.glyphs import for_pdflatex
+from catprob.render.latex import to_latex
 from catprob.render.sums import Sums
 
 _MOST_ROWS = 24
@@ -48,6 +50,8 @@ def _listed(parts: list[str] | None, left: str, right: str) -> str | None:
 def value_latex(value: object) -> str | None:
     """The value for math mode, or None if it has no formula. A list of rows is a matrix."""
     match value:
+        case Shown():
+            return to_latex(value)
         case _Typeset() if not isinstance(value, type):
             return value.to_latex()
         case bool():

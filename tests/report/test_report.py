@@ -92,7 +92,7 @@ def test_the_page_shows_what_was_tested(folder):
     assert hashlib.sha256((folder / "reported.py").read_bytes()).hexdigest() in page
     assert f"python -m catprob {' '.join(COMMAND)} --report r.html" in page
     assert str(folder) not in source
-    delete, cone, given, model, values, _, unsolved, huge, infinite, wrong = map(
+    delete, cone, given, model, values, long, unsolved, huge, infinite, wrong = map(
         Page, re.findall("<article.*?</article>", source, re.DOTALL)
     )
     assert "shg[k] ∘ DD = shg[k]" in delete and "for all A, k and n with k < n" in delete
@@ -101,6 +101,7 @@ def test_the_page_shows_what_was_tested(folder):
     assert "Given copy ∘ f" in given and "in any Markov category" in given
     assert "Counter-model" in model and "mtable" in model.tags
     assert str(2**900) in values and "6 > 5" in values and "svg" not in values.tags
+    assert "each side comes to 1 18" in long and "mtable" not in long.tags
     assert "no channel guess" in unsolved and "pays" in unsolved
     assert "Too large" in huge and "hg[1] = shg[1]" in huge
     assert "Not decided" in infinite and "is infinite" in infinite
@@ -197,7 +198,7 @@ def test_only_a_proof_by_diagrams_is_a_picture(tmp_path):
 
 
 def test_a_formula_breaks_between_its_kets_and_loses_nothing():
-    state = shg[4](one(Fin(3))).to_latex()
+    state = shg[4](one(Fin(3))).to_latex(width=None)
     left, right = pieces(f"{state} = 0")
     assert len(left) > 10 and right == [" 0"]
     assert "".join(piece.removesuffix("{}") for piece in left) == f"{state} ="
