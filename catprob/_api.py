@@ -23,13 +23,19 @@ from catprob.equations.suites import equation_tests
 from catprob.equations.verdict import Counterexample, Verdict
 from catprob.errors import (
     CatProbError,
+    CatProbWarning,
     DomainError,
+    GenericError,
     MissingExtraError,
     NoDaggerError,
+    NotFullError,
+    NumberTextError,
     ParseError,
     SpaceError,
+    SymbolicError,
     TooLargeError,
     UndecidableError,
+    UndefinedError,
     WeightError,
     ZeroEvidenceError,
 )
@@ -96,5 +102,7 @@ __all__ = [  # noqa: RUF022 (by topic)
     "from_discopy",
     # errors and limits
     "CatProbError", "SpaceError", "WeightError", "DomainError", "ParseError", "ZeroEvidenceError",
-    "NoDaggerError", "UndecidableError", "TooLargeError", "MissingExtraError", "limits",
+    "NoDaggerError", "UndecidableError", "TooLargeError", "MissingExtraError", "NotFullError",
+    "GenericError", "NumberTextError", "SymbolicError", "UndefinedError", "CatProbWarning",
+    "limits",
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""The named errors. Each derives from `CatProbError` and from the fitting builtin."""
+"""The named errors and the warning. Each error is a `CatProbError` and a fitting builtin too."""
 
 from __future__ import annotations
 
@@ -107,15 +107,59 @@ class MissingExtraError(CatProbError, ImportError):
 
 
 class NotFullError(SpaceError, DomainError):
-    """A value has an empty colour where its space asks for full support."""
+    """A value has an empty colour where its space asks for full support.
+
+    >>> flrn.on(M[2](Fin(2)).full)(Multiset("2|0>"))
+    Traceback (most recent call last):
+    catprob.errors.NotFullError: ...
+    """
 
 
 class GenericError(SpaceError, AttributeError):
-    """A generic channel has no `dom` or `cod`. It is an `AttributeError`, so `hasattr` works."""
+    """A generic channel has no `dom` or `cod`. It is an `AttributeError`, so `hasattr` works.
+
+    >>> flrn.dom
+    Traceback (most recent call last):
+    catprob.errors.GenericError: flrn is still generic, ...
+    """
+
+
+class NumberTextError(WeightError, ParseError):
+    """Text that was given as one weight is no number.
+
+    >>> Dist({"a": "1/"})
+    Traceback (most recent call last):
+    catprob.errors.NumberTextError: ...
+    """
 
 
 class SymbolicError(UndecidableError):
-    """A number is needed of something that is symbolic, and has none until `subs` gives it one."""
+    """A number is needed of something that is symbolic, and has none until `subs` gives it one.
+
+    >>> mn[sizes("K")](uniform(Fin(2)))
+    Traceback (most recent call last):
+    catprob.errors.SymbolicError: mn[K] is symbolic, ...
+    """
+
+
+class UndefinedError(UndecidableError, DomainError):
+    """A side is undefined at some sizes that meet the conditions, so the claim has no answer.
+
+    >>> prove(mn[1] @ Dir, pol[1], on=M[sizes("L")](objects("X")))
+    Traceback (most recent call last):
+    catprob.errors.UndefinedError: ...
+    """
+
+
+class CatProbWarning(UserWarning):
+    """A call is valid, but probably does not do what was meant.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=CatProbWarning):
+    ...     hg[sizes("K")].subs(k=2)
+    Traceback (most recent call last):
+    catprob.errors.CatProbWarning: subs finds no 'k' here, but there is 'K', ...
+    """
 
 
 def import_extra(module: str, extra: str) -> Any:

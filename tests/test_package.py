@@ -111,8 +111,9 @@ def test_every_public_name_has_a_docstring_with_an_example(module):
 def test_errors_are_builtins_too():
     for name in catprob.__all__:
         if re.fullmatch(r"(?!CatProb)\w+Error", name):
-            bases = getattr(catprob, name).__bases__
-            assert bases[0] is catprob.CatProbError and bases[1].__module__ == "builtins"
+            bases = getattr(catprob, name).__mro__
+            builtins = [base for base in bases if base.__module__ == "builtins"]
+            assert catprob.CatProbError in bases and builtins[0] is not Exception
 
 
 def test_heavy_libraries_load_on_first_use():

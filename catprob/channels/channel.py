@@ -30,6 +30,7 @@ from catprob.channels.operators import (
     tensor,
 )
 from catprob.channels.pullback import pull
+from catprob.channels.slips import call_as_composite, push_as_call, warn_of_space_as_input
 from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
@@ -47,7 +48,7 @@ from catprob.core.terms import Leaf, Term
 from catprob.core.types import arguments, inference
 from catprob.core.types.inference import finished
 from catprob.core.types.unification import width
-from catprob.errors import SpaceError
+from catprob.errors import SpaceError, SymbolicError
 from catprob.probability.backends import backend
 from catprob.probability.monads import D, as_probability, program_of
 from catprob.probability.observation import Observe
@@ -201,16 +202,18 @@ class Channel(Morphism, Tabulated, Drawn):
     def program_at(self, args: Args = ()) -> tuple[Program, Args]:
         """A `Counter` is read as an urn, and a watch over a user's function is suspended."""
         with watching(None):
-            return super().program_at(tuple(map(_counters_as_urns, args)))
+            try:
+                return super().program_at(tuple(map(_counters_as_urns, args)))
+            except (SpaceError, SymbolicError) as error:
+                if message := call_as_composite(self.term, args):
+                    raise type(error)(message) from None
+                raise
 
     def __call__(self, *args: object) -> Any:
         """The state at an input, one argument a wire. Inside a diagram, the output wires."""
-        try:
-            return super().__call__(*args)
-        except SpaceError as error:
-            if len(args) == 1 and isinstance(args[0], State) and args[0].space == self.term.dom:
-                raise SpaceError(f"{error}. To push a state forward, write c @ state") from None
-            raise
+        if args and isinstance(args[0], Space) and not self.term.dom.known:
+            warn_of_space_as_input(self.term, args)
+        return super().__call__(*args)
 
     def weight(self, *args: Any) -> Number:
         """`c.weight(x, y)` is `c(x)[y]`, without the whole table. For a measure, the density.
@@ -392,7 +395,15 @@ class Channel(Morphism, Tabulated, Drawn):
     @overload
     def __matmul__(self, other: object) -> Any: ...
     def __matmul__(self, other: object) -> Any:
-        return wrapped(compose(self, other))
+        return wrapped(self._after(other))
+
+    def _after(self, other: object) -> Any:
+        try:
+            return compose(self, other)
+        except SpaceError:
+            if message := push_as_call(self, other):
+                raise SpaceError(message) from None
+            raise
 
     def __rshift__(self, other: Channel) -> Channel:
         if isinstance(other, Channel):
@@ -403,7 +414,7 @@ class Channel(Morphism, Tabulated, Drawn):
         return of_term(after_state(state, self))
 
     def __rrshift__(self, state: object) -> Any:
-        return compose(self, state)
+        return self._after(state)
 
     def __lshift__(self, other: object) -> Any:
         raise SpaceError(

@@ -10,6 +10,7 @@ import attrs
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.symbol_watch import watched
 from catprob.core.members import Public
+from catprob.core.operands import how_to_use
 from catprob.core.terms import Graph, Origin, Term
 from catprob.core.types.inference import member
 from catprob.errors import SpaceError
@@ -53,7 +54,7 @@ class Family(Public, Generic[Index]):
         return channel
 
     def _refuse(self, *_: object) -> Any:
-        raise SpaceError(f"{self.name} is a family of channels: pick one, as in {self.name}[...]")
+        raise SpaceError(how_to_use(self))
 
     __call__ = __matmul__ = __mul__ = __rshift__ = _refuse
 
@@ -62,6 +63,12 @@ class Family(Public, Generic[Index]):
 
     def __repr__(self) -> str:
         return self.name
+
+
+@how_to_use.register(Family)
+def _of_family(value: Family[Any]) -> str:
+    name = value.name
+    return f"{name} is a family of channels: pick one in square brackets, as in {name}[...]"
 
 
 def family(make: Callable[[Index], Channel]) -> Family[Index]:

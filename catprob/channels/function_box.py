@@ -23,7 +23,7 @@ from catprob.core.spaces.holes import RUN
 from catprob.core.spaces.homes import home
 from catprob.core.spaces.space import Power, Space, as_space, beside
 from catprob.core.types.patterns import GENERIC_MARK, Match
-from catprob.errors import DomainError, SpaceError, WeightError
+from catprob.errors import DomainError, ParseError, SpaceError, WeightError
 from catprob.probability.backends import backend
 from catprob.probability.evaluation.shortcuts import RunsInBulk
 from catprob.probability.foreign_values import SymbolSearch, refusal, require_no_symbols
@@ -191,6 +191,9 @@ class CustomBox(Box):
             )
         except (SpaceError, WeightError) as error:
             raise self._named(error, args) from None
+        except ParseError as error:
+            advice = "A function that returns a label, and no state, needs Channel.deterministic"
+            raise self._named(ParseError(f"{error}\n{advice}"), args) from None
 
     def _named(self, error: Exception, args: Args) -> Exception:
         return type(error)(f"in the result of {self.name}({arguments_text(args)}): {error}")

@@ -20,6 +20,7 @@ from catprob.core.spaces.sizes import Size, size_key, size_names
 from catprob.core.spaces.space import Space, beside
 from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Graph, Label, Leaf, Step, Term, all_leaves
+from catprob.core.types.examples import how_to_restrict
 from catprob.core.types.inference import finished, generic_error, leaf, refine, sequence, structural
 from catprob.core.types.unification import informed, join, meet, widen, width
 from catprob.core.types.widening import fitted_inside
@@ -273,7 +274,7 @@ def stationary(term: Term) -> Any:
         if not space.finite:
             raise SpaceError(
                 f"stationary needs a finite space, but {name} is on {shorten(repr(space))}: "
-                "restrict it with .on(space), as in .on(M[3](X)) or .on(Fin([point1, point2]))"
+                f"{how_to_restrict(step, loop=True)}"
             )
         _limits.require_table(space.size**2, f"the matrix of {name}")
         rows = program.tables([space.unpack(x) for x in space])

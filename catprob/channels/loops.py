@@ -28,6 +28,7 @@ from catprob.core.program import require_concrete
 from catprob.core.spaces.space import Space
 from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Term
+from catprob.core.types.examples import how_to_restrict
 from catprob.core.types.inference import finished, refine
 from catprob.core.types.unification import meet
 from catprob.core.types.widening import fitted
@@ -199,7 +200,7 @@ def until(step: Term, test: Term) -> Until:
         ) from None
     if not (step.dom.known and step.dom.finite):
         raise SpaceError(
-            f"until needs a finite space, but {name} is on {shorten(repr(step.dom))}: restrict it "
-            "with .on(space), as in .on(M[3](X))"
+            f"until needs a finite space, but {name} is on {shorten(repr(step.dom))}: "
+            f"{how_to_restrict(step, loop=True)}"
         )
     return Until(step, fitted(test, step.dom, finish=True))

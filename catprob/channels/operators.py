@@ -120,7 +120,7 @@ compose.add((HasTerm, object), _push_value)
 
 def after_state(state: object, channel: object) -> Term:
     """`a @ b`, where `a` is not a channel."""
-    if not (isinstance(state, Operand) and _is_channel(channel)):
+    if not (isinstance(state, Operand) and is_channel(channel)):
         refuse_operands(state, channel)
     if channel.term.cod.wires:
         raise SpaceError(
@@ -135,10 +135,11 @@ def tensor(left: object, right: object) -> Any:
     if not (isinstance(left, Operand) and isinstance(right, Operand)):
         refuse_operands(left, right)
     term = inference.parallel([term_of(left), term_of(right)])
-    return term if _is_channel(left) or _is_channel(right) else value_of(term)
+    return term if is_channel(left) or is_channel(right) else value_of(term)
 
 
-def _is_channel(value: object) -> TypeGuard[HasTerm]:
+def is_channel(value: object) -> TypeGuard[HasTerm]:
+    """Whether the value is a channel, and not a state of any kind."""
     return isinstance(value, HasTerm) and not isinstance(value, OwnState)
 
 

@@ -8,7 +8,7 @@ this one, and adds what needs weights, states or pictures.
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from catprob.core.box import Args, Box
 from catprob.core.caches import BoundedCache
@@ -22,7 +22,7 @@ from catprob.core.semantics import Semantics, semantics_for
 from catprob.core.spaces.holes import WIRE
 from catprob.core.spaces.sizes import Size, to_size_or_symbol
 from catprob.core.spaces.space import Space, as_space
-from catprob.core.spelling import text
+from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Graph, Leaf, Term, unwrapped
 from catprob.core.tracing import current_tracer, has_wire
 from catprob.core.types import arguments, inference
@@ -159,6 +159,20 @@ class Morphism(HasTerm):
 
     def __pow__(self, count: int | Size) -> Self:
         return self.of_term(power(self.term, to_size_or_symbol(count, "the power of a channel")))
+
+    if not TYPE_CHECKING:  # so that a type checker still reports the subscript as wrong
+        __iter__ = None
+
+        def __getitem__(self, index):
+            name = bracketed(self.term, 60)
+            if isinstance(index, Space):
+                fix = f"To give it a domain, write {name}.on({shorten(repr(index))})"
+            else:
+                fix = (
+                    f"It gets its sizes from its domain. Its state at an input x is {name}(x), "
+                    f"and a weight is {name}(x)[y]"
+                )
+            raise SpaceError(f"{name} is one channel, and takes no index in square brackets. {fix}")
 
     def __str__(self) -> str:
         return ascii_text(text(self.term))

@@ -4,21 +4,36 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from functools import singledispatch
-from typing import Any, NoReturn
+from numbers import Number
+from types import FunctionType
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from catprob.core.members import Public
 from catprob.core.messages import brief, shorten
-from catprob.core.spaces.space import Space
+from catprob.core.spaces.space import Space, how_to_make_space
 from catprob.core.terms import Term
 from catprob.errors import SpaceError
 
 TENSOR_HABIT = "If you meant the tensor, which is @ in EfProb and DisCoPy, write f * g"
+_MIXTURE = "For a weighted sum of a and b, write mixture([('1/4', a), ('3/4', b)])"
 
 
 class Operand(Public):
     """A state or a channel."""
 
     __slots__: tuple[str, ...] = ()
+
+    if not TYPE_CHECKING:  # so that a type checker still reports the operator as missing
+
+        def __add__(self, other):
+            if not isinstance(other, Operand):
+                return NotImplemented
+            raise SpaceError(
+                f"states and channels have no + or -. {_MIXTURE}. To add random values, write "
+                "x + y on their wires in a @diagram"
+            )
+
+        __sub__ = __add__
 
 
 class Composer(Operand):
@@ -43,22 +58,43 @@ class HasTerm(Composer):
 def term_of(value: object) -> Term:
     """The term of a channel. Each kind of state registers how it becomes a box with no input."""
     if not isinstance(value, HasTerm):
-        raise SpaceError(
-            f"{brief(value)} is not a channel or a state: give one, with a size as in mn[2]"
-        )
+        raise SpaceError(f"{brief(value)} is not a channel or a state. {how_to_use(value)}")
     return value.term
+
+
+@singledispatch
+def how_to_use(value: object) -> str:
+    """Advice for a value that stands where a channel should. Each kind may register its own."""
+    if isinstance(value, FunctionType):
+        return "Call the function, or make it a channel with Channel.deterministic(fn, dom, cod)"
+    return "Give a channel or a state. To apply a channel c to a value x, write c(x)"
+
+
+for _kind, _advice in [
+    (Operand, f"A state has no input. {TENSOR_HABIT}"),
+    (Space, "The identity on a space X is idn.on(X), and a check takes its domain as on=X"),
+    (Number, f"{_MIXTURE}. To apply a channel c to a number x, write c(x)"),
+    (bool, "f == g is decided at once: to get its verdict or its equation, write f, g instead"),
+    (list, "Give channels one by one, and make a list of weights a state with Dist(list, over=X)"),
+]:
+    how_to_use.register(_kind, lambda _, advice=_advice: advice)
+
+
+@how_to_make_space.register
+def _of_channel(value: HasTerm) -> str:
+    return "a channel c has the spaces c.dom and c.cod, and M.lift(c) or D.lift(c) lifts it"
 
 
 def refuse_operands(left: object, right: object) -> NoReturn:
     odd = right if isinstance(left, Operand) else left
-    if isinstance(odd, Operand):
-        fix = f"A state has no input. {TENSOR_HABIT}"
-    elif isinstance(odd, Space):
+    if isinstance(odd, Space):
         fix = "Where DisCoPy whiskers with f @ x, write f * idn.on(X)"
-    elif type(odd).__name__ == "Predicate":
-        fix = "For a predicate use c.pull(p), state.validity(p) or state.update(p)"
+    elif hasattr(odd, "shape"):
+        fix = (
+            "Make an array a state with Dist(array, over=X), or a channel with Channel.from_matrix"
+        )
     else:
-        fix = "Give channels or states, a size as in mn[2], and apply a channel to a value by c(x)"
+        fix = how_to_use(odd)
     left, right = (shorten(str(x)) if isinstance(x, Composer) else brief(x) for x in (left, right))
     raise SpaceError(f"cannot combine {left} with {right}. {fix}")
 

@@ -14,6 +14,7 @@ from typing import Any
 from catprob.core.box import Args, Box
 from catprob.core.caches import one_call
 from catprob.core.messages import brief, shorten
+from catprob.core.spaces.sizes import how_to_substitute
 from catprob.core.spelling import text
 from catprob.core.terms import Term
 from catprob.core.tracing import tracing
@@ -34,8 +35,7 @@ def require_concrete(term: Term) -> None:
     if term.symbolic:
         raise SymbolicError(
             f"{shorten(text(term))} is symbolic, so it has no numbers to compute with. Give "
-            f"{', '.join(sorted(term.variables))} a value with subs, as in "
-            "c.subs(K=3, X=Fin(2), f=noisy), or reason about it with prove"
+            f"{how_to_substitute(term.variables)}, or reason about it with prove"
         )
 
 

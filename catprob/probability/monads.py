@@ -129,8 +129,9 @@ class Probability(TableMonad):
             )
         else:
             raise WeightError(
-                f"{what} are missing: {brief(value)} is not a state or a mapping. Give "
-                "{outcome: weight}, or use Channel.deterministic for an ordinary function"
+                f"{what} cannot be {brief(value)}, which is not a state or a mapping. Give "
+                "{outcome: weight} or a Dist. A function that returns an outcome, and no state, "
+                "needs Channel.deterministic"
             )
         validated(table, self.signed or isinstance(value, Dist), False, what)
         result = (SignedDist if self.signed else Dist).unchecked(space, table)

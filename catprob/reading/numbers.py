@@ -12,13 +12,9 @@ from catprob.algebra.ratio import Weight
 from catprob.algebra.symbols import from_sympy, is_sympy
 from catprob.core.messages import brief
 from catprob.core.spaces.labels import is_missing, is_numpy, no_weight
-from catprob.errors import ParseError, WeightError
+from catprob.errors import NumberTextError, ParseError, WeightError
 from catprob.kets.parser import parse_number
 from catprob.reading.floats import read_float
-
-
-class _NumberTextError(WeightError, ParseError):
-    """Text that was given as one weight is no number."""
 
 
 def _read_real(value: Any) -> Weight:
@@ -45,7 +41,7 @@ def read_number(value: Any) -> Weight:
         try:
             return parse_number(value)
         except ParseError as error:
-            raise _NumberTextError(str(error)) from None
+            raise NumberTextError(str(error)) from None
     if is_sympy(value) and not value.is_Matrix:
         return from_sympy(value, read_float)
     if is_numpy(value):

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from catprob.algebra.ratio import PARAMETER
 from catprob.algebra.variables import blocks_of
+from catprob.errors import CatProbWarning
 
 
 def symbol_names(value: object) -> set[str]:
@@ -26,5 +27,6 @@ def warn_of_near_names(given: Iterable[object], occurring: Iterable[str], depth:
             warnings.warn(
                 f"subs finds no {name!a} here, but there is {near[0]!a}, which gets no value: "
                 "names are case-sensitive, so correct the name if you meant that one",
+                CatProbWarning,
                 stacklevel=depth + 2,
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, cast, overload
 
 from catprob.algebra.calculus import integrate_all
@@ -13,7 +14,7 @@ from catprob.algebra.symbols import Expr
 from catprob.algebra.table import Table
 from catprob.algebra.variables import blocks_of, map_weights
 from catprob.core.messages import brief
-from catprob.core.operands import Operand, defer
+from catprob.core.operands import Operand, defer, refuse_operands
 from catprob.core.spaces.sizes import to_size
 from catprob.core.spaces.space import Space
 from catprob.core.tracing import draw
@@ -125,6 +126,19 @@ class State(Operand, KetSum, Plotted):
     def __mul__(self, other: State) -> Any: ...
     def __mul__(self, other: object) -> Any:
         return self.tensor(other) if isinstance(other, State) else defer(self, other)
+
+    if not TYPE_CHECKING:  # so that a type checker still reports these operators as missing
+
+        def __rmul__(self, other):
+            return refuse_operands(other, self) if isinstance(other, Real) else NotImplemented
+
+        def _refuse_operator(self, other):
+            raise SpaceError(
+                "a state has no /, >= or %. Where EfProb has state / p, state >= p and "
+                "state % mask, write state.update(p), state.validity(p) and state.marginal(wires)"
+            )
+
+        __truediv__ = __ge__ = __mod__ = _refuse_operator
 
     def __pow__(self, count: int) -> Self:
         return cast(Self, self.power(to_size(count, "the power of a state")))

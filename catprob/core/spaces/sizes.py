@@ -49,6 +49,25 @@ def _is_whole(value: object) -> bool:
     return isinstance(value, Size) or (hasattr(value, "__index__") and not isinstance(value, bool))
 
 
+def how_to_substitute(names: Iterable[str]) -> str:
+    """The words after "give" in a message about these symbolic names."""
+    listed = sorted(names)
+    call = ", ".join(f"{name}=..." for name in listed)
+    return f"{', '.join(listed)} a value with subs, as in .subs({call})"
+
+
+def _how_to_give(value: object) -> str:
+    """Advice for a value that is no size, where a symbolic size would do too."""
+    symbols = [value] if isinstance(value, str) else getattr(value, "free_symbols", ())
+    names = sorted(name for name in map(str, symbols) if name.isidentifier())
+    if not names:
+        return "give an int, 0 or more"
+    return (
+        "a SymPy symbol or a text is no size. Give an int, 0 or more, or make a symbolic size "
+        f'with {", ".join(names)} = sizes("{" ".join(names)}")'
+    )
+
+
 def linear(terms: Iterable[tuple[SizeVariable, int]], constant: int) -> SizeLike:
     """The sum of the terms and the constant. It is a plain `int` if the variables cancel."""
     sums: dict[SizeVariable, int] = {}
@@ -115,6 +134,8 @@ class Size:
         return -self + other
 
     def _number(self, other: Any, sign: str) -> int:
+        if getattr(other, "free_symbols", None):
+            raise DomainError(f"{self} {sign} {other!a} is not a size: {_how_to_give(other)}")
         if isinstance(other, Size) or not _is_whole(other):
             raise DomainError(
                 f"{self} {sign} {other!a} is not a size. A symbolic size is a sum of whole "
@@ -156,7 +177,7 @@ class Size:
     def _refuse(self, *_: object) -> NoReturn:
         raise SymbolicError(
             f"the size {self} is symbolic, so it has no value to compute with or to branch on: "
-            "give it one with subs, as in c.subs(K=3)"
+            f"give {how_to_substitute(size_names(self))}. For a symbolic weight, use a SymPy symbol"
         )
 
     __bool__ = __index__ = __int__ = __float__ = __pow__ = __rpow__ = _refuse
@@ -183,7 +204,7 @@ def _value_of(variable: SizeVariable, values: Mapping[str, Any]) -> SizeLike:
     if isinstance(value, Size):
         return value
     if not _is_whole(value) or value < 0:
-        raise DomainError(f"the size {variable.name} cannot be {value!a}: give an int, 0 or more")
+        raise DomainError(f"the size {variable.name} cannot be {value!a}: {_how_to_give(value)}")
     return int(value)
 
 
@@ -284,4 +305,6 @@ def to_size_or_symbol(value: object, what: str) -> int | Size:
     """Like `to_size`, but a symbolic size is allowed."""
     if isinstance(value, Size) and surely_less(value, 0):
         raise DomainError(f"{what} cannot be {value}, which is negative: give 0 or more")
+    if not _is_whole(value):
+        raise DomainError(f"{what} cannot be {brief(value)}: {_how_to_give(value)}")
     return value if isinstance(value, Size) else to_size(value, what)

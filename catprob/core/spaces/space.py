@@ -10,6 +10,7 @@ import itertools
 import math
 import sys
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import singledispatch
 from typing import Any, ClassVar, final
 
 import attrs
@@ -20,7 +21,15 @@ from catprob.core.effects import Effect, attributes_of
 from catprob.core.messages import brief, code, shorten
 from catprob.core.shown import Shown
 from catprob.core.spaces.fingerprints import Fingerprinted, fingerprint_of
-from catprob.core.spaces.sizes import Size, size_at, size_key, size_names, to_size_or_symbol
+from catprob.core.spaces.sizes import (
+    Size,
+    SizeCondition,
+    how_to_substitute,
+    size_at,
+    size_key,
+    size_names,
+    to_size_or_symbol,
+)
 from catprob.errors import SpaceError, SymbolicError, TooLargeError
 
 
@@ -223,7 +232,7 @@ class Space(Shown, Fingerprinted):
         if self.variables:
             raise SymbolicError(
                 f"{shorten(repr(self))} is symbolic, so it has no elements yet: give "
-                f"{', '.join(sorted(self.variables))} a value with subs, as in subs(K=3, X=Fin(2))"
+                f"{how_to_substitute(self.variables)}"
             )
 
     def outside(self, value: Any, reason: str) -> SpaceError:
@@ -304,11 +313,20 @@ def _unnested(values: Iterable[Any]) -> Iterator[Any]:
 
 def as_space(value: object, role: str) -> Space:
     if not isinstance(value, Space):
-        raise SpaceError(
-            f"{role} must be a space, not {brief(value)}: write Fin(3), Fin(['H', 'T']), "
-            "X * Y, M[K](X) or D(X)"
-        )
+        raise SpaceError(f"{role} must be a space, not {brief(value)}: {how_to_make_space(value)}")
     return value
+
+
+@singledispatch
+def how_to_make_space(value: object) -> str:
+    """Advice for a value that stands where a space should. Each kind may register its own."""
+    if type(value) in (int, list, range, set):
+        return f"write Fin({brief(value)})"
+    if isinstance(value, SizeCondition):
+        return f"pass a condition by name, as in given={value}"
+    if callable(value) and hasattr(value, "lift"):
+        return f"give it colours, as in {value!r}(Fin(2))"
+    return "write Fin(3), Fin(['H', 'T']), X * Y, M[K](X) or D(X)"
 
 
 def nest(base: Space) -> Space:

@@ -18,7 +18,7 @@ from catprob.core.spaces.sizes import SizeVariable
 from catprob.core.spaces.space import Space
 from catprob.core.terms import all_leaves
 from catprob.equations.verdict import Verdict
-from catprob.errors import CatProbError, DomainError, TooLargeError, UndecidableError
+from catprob.errors import CatProbError, TooLargeError, UndecidableError
 from catprob.proofs.claims import Claim, listing
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.constraints import Sizes
@@ -30,10 +30,6 @@ from catprob.states.multiset_spaces import Multisets
 _STEPS_FOR_AN_INSTANCE = 40
 _WEIGHTS_IN_A_STEP = 25
 _SECONDS_IN_A_STEP = 0.0004
-
-
-class UndefinedError(UndecidableError, DomainError):
-    """A side is undefined at some sizes that meet the conditions, so the claim has no answer."""
 
 
 def _least(sizes: Sizes, form: Linear, start: int) -> int | None:

@@ -14,10 +14,10 @@ from catprob.equations.almost_surely import weighed
 from catprob.equations.checking import side_texts
 from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
-from catprob.errors import SpaceError
+from catprob.errors import SpaceError, UndefinedError
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.counting.calculation import Page, written_out
-from catprob.proofs.counting.instances_to_try import Findings, UndefinedError, look, report
+from catprob.proofs.counting.instances_to_try import Findings, look, report
 from catprob.proofs.counting.size_conditions import are_colours, conditions_for, sizes_of
 from catprob.proofs.counting.spot_checks import spot_check
 from catprob.proofs.counting.summing import Budget, ExhaustedError, Search

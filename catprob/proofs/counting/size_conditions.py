@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.inner import Wrapper
+from catprob.core.messages import shorten
 from catprob.core.powers import Repeated
 from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.sizes import Size, SizeCondition, SizeVariable
 from catprob.core.spaces.space import Space
+from catprob.core.spelling import text
 from catprob.core.terms import Graph, Leaf, Term, bottom_up
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
@@ -110,9 +112,27 @@ def implies(conditions: Iterable[SizeCondition], condition: SizeCondition | bool
 
 
 def _source(terms: Sequence[Term], prior: Term | None) -> list[Linear]:
-    sources = terms if prior is None else [prior]
-    domains = (term.dom for term in sources if term.dom.known)
-    return [size for dom in domains for size in Slots(Sizes()).for_an_element(dom)]
+    """The sizes that are at least 0 if the claim has an input at all."""
+    found = []
+    for term in terms if prior is None else [prior]:
+        needs = Slots(Sizes()).for_an_element(term.dom) if term.dom.known else []
+        if not Sizes().assuming(*needs).possible:
+            raise DomainError(
+                f"{shorten(repr(term.dom))} is empty, so nothing would be proved: a full urn "
+                "needs a ball of every colour. Give the urns more balls, or fewer colours"
+            )
+        found += needs
+    return found
+
+
+def _require_runnable(leaves: Iterable[Leaf]) -> None:
+    """Refuse a box that is undefined at its type, whatever the symbolic sizes are."""
+    for leaf in leaves:
+        if not Sizes().assuming(*_needed_by(leaf)).possible:
+            raise DomainError(
+                f"{shorten(text(leaf))} is undefined on {shorten(repr(leaf.dom))} at all sizes, so "
+                "nothing would be proved: change the sizes in the claim"
+            )
 
 
 def _colours_among(parts: Iterable[Size | Space], leaves: Iterable[Leaf] = ()) -> list[Space]:
@@ -163,9 +183,10 @@ def conditions_for(
     known = Sizes().meeting(given).assuming(*source)
     added = [size for size in dict.fromkeys(wanted) if not Sizes().holds(size)]
     if not known.assuming(*added).possible:
+        _require_runnable(leaves.values())
         parts = [f"you gave {listing(given)}"] * bool(given)
         parts += [f"the boxes need {listing(map(as_condition, added))}"] * bool(added)
-        named = [as_condition(size) for size in dict.fromkeys(source)]
+        named = [as_condition(size) for size in dict.fromkeys(source) if size.variables]
         parts += [f"a full urn needs {listing(named)}"] * bool(named)
         raise DomainError(
             "no sizes meet all the conditions, so nothing would be proved: "

@@ -12,7 +12,9 @@ from catprob import _limits
 from catprob.algebra.ratio import INPUT, Block
 from catprob.core.messages import shorten
 from catprob.core.spaces.fin import Fin
+from catprob.core.spaces.sizes import sizes
 from catprob.core.spaces.space import Product, Space, beside
+from catprob.core.types.examples import filled
 from catprob.errors import UndecidableError
 from catprob.states.dist import Dist, Simplex, point_at
 from catprob.states.interval import UnitInterval
@@ -23,9 +25,13 @@ from catprob.states.validation import interior
 
 def cover(space: Space, faces: bool = False) -> Space:
     """A finite space of cases. With `faces`, each face of a simplex has a generic point too."""
+    try:
+        makers = [None if wire.finite else _case_makers(wire, faces) for wire in space.wires]
+    except UndecidableError as error:
+        raise type(error)(f"{error}: {_how_to_narrow(space)}") from None
     cases = beside(
-        wire if wire.finite else Fin(dict.fromkeys(make() for make in _case_makers(wire, faces)))
-        for wire in space.wires
+        wire if each is None else Fin(dict.fromkeys(make() for make in each))
+        for wire, each in zip(space.wires, makers, strict=True)
     )
     if not cases.size:
         raise UndecidableError(
@@ -34,6 +40,16 @@ def cover(space: Space, faces: bool = False) -> Space:
         )
     _limits.require("domain", cases.size, f"covering {shorten(repr(space))}")
     return cases
+
+
+def _how_to_narrow(space: Space) -> str:
+    sized = filled(space, sizes("K"))
+    if sized.identical(space):
+        return "pass on=Fin([...]), and list the inputs that you need"
+    return (
+        f"pass on={shorten(repr(sized))} with a number for K, or a list of such spaces. With "
+        'K = sizes("K"), the claim is proved for all sizes'
+    )
 
 
 Maker: TypeAlias = Callable[[], Any]
@@ -48,10 +64,7 @@ def _case_makers(space: Space, faces: bool) -> list[Maker]:
 
 def _of_elements(space: Space) -> list[Maker]:
     if not space.finite:
-        raise UndecidableError(
-            f"{shorten(repr(space))} is infinite, so it cannot be covered: pass on= with sizes "
-            "fixed, as in on=[M[K](X) for K in range(5)], or on=D(X) with X finite"
-        )
+        raise UndecidableError(f"{shorten(repr(space))} is infinite, so it cannot be covered")
     return [partial(lambda x: x, x) for x in space.listing]
 
 
