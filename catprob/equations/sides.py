@@ -14,15 +14,19 @@ from catprob.core.messages import shorten
 from catprob.core.semantics import Semantics
 from catprob.core.spaces.holes import RUN, WIRE, Hole
 from catprob.core.spaces.homes import union
-from catprob.core.spaces.space import Space, as_space
-from catprob.core.terms import Term
+from catprob.core.spaces.space import Space, as_space, beside
+from catprob.core.terms import Term, all_leaves
 from catprob.core.types.checker import check_types
+from catprob.core.types.examples import example_domain
 from catprob.core.types.inference import finished, generic_error
 from catprob.core.types.unification import meet, widen
 from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError, UndecidableError
 from catprob.probability.monads import semantics_of
+from catprob.states.multiset import Multiset
+from catprob.states.multiset_spaces import Multisets
 from catprob.states.state import State
+from catprob.urns.dirichlet import Dirichlet
 
 Side = Channel | State | CustomState
 On = Space | Iterable[Space] | None
@@ -33,7 +37,7 @@ def domains(on: On) -> list[Space | None]:
         refuse("runs a check")
     if on is None:
         return [None]
-    several = isinstance(on, Iterable) and not isinstance(on, Space | str | State)
+    several = isinstance(on, Iterable) and not isinstance(on, Space | str | State | Multiset)
     listed: list[Any] = list(on) if several else [on]
     if not listed:
         raise UndecidableError("on=[] lists no domain, so nothing would be checked: pass a space")
@@ -115,6 +119,16 @@ def unify(sides: Sequence[Side], on: Space | None) -> tuple[list[Term], Semantic
     return [channel.term for channel in channels], monad or semantics_of(channels[0].term)
 
 
+def _example_for(terms: Sequence[Term]) -> str:
+    """A domain to suggest for these terms, as the end of a sentence. `Dir` needs full urns."""
+    dom = example_domain(terms)
+    if dom is None:
+        return ""
+    if any(isinstance(leaf.box, Dirichlet) for term in terms for leaf in all_leaves(term)):
+        dom = beside(wire.full if isinstance(wire, Multisets) else wire for wire in dom.wires)
+    return f", as in on={shorten(repr(dom))}"
+
+
 def require_typed(terms: Sequence[Term]) -> None:
     """Refuse terms that are generic, or that the type checker does not confirm.
 
@@ -126,7 +140,8 @@ def require_typed(terms: Sequence[Term]) -> None:
         if not term.dom.known:
             raise UndecidableError(
                 f"{shorten(str(of_term(term)))} is generic, so there is no domain to cover: pass "
-                f"on= a space of the shape {term.dom!r}, as in check(f, g, on=M[3](Fin(2)))"
+                f"on= a space of the shape {term.dom!r}{_example_for(terms)}. To cover all sizes "
+                "and colours, use prove"
             )
         if not term.known:
             raise UndecidableError(str(generic_error(term)))
