@@ -2,6 +2,7 @@
 
 import re
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -96,6 +97,25 @@ def test_an_infinite_domain_is_narrowed_in_its_own_shape():
     dom = advice(lambda: check(*sides, on=M(B) * M(B)), "on=(.*) with a number", K=2)
     assert check(*sides, on=dom)
     assert "M[" not in message(lambda: check(idn, idn, on=D(D(B))))
+
+
+def test_a_table_is_advised_a_finite_domain_that_fits():
+    both = add.on(M(B) * M(B))
+    assert both.on(advice(both.tabulated, r"as in \.on\((.*)\)")).tabulated()
+    assert "M[3]" not in message(mn[2].on(D(B)).tabulated)
+
+
+def test_check_takes_an_equation():
+    chain = Equation(flrn @ hg[2] @ hg[3], flrn @ hg[2], flrn, name="one ball")
+    with ThreadPoolExecutor(1) as pool:
+        verdict = check(chain, on=M[4](B), executor=pool, progress=True)
+    assert verdict and str(verdict) == str(chain.check(on=M[4](B)))
+    almost = Equation(c, Channel.from_matrix([["1/2", "1/2"], [0, 1]], B, B))
+    assert not check(almost)
+    assert check(almost, almost_surely=Dist("1|a>"))
+    assert "on=" in message(lambda: check(chain, M[4](B)))
+    assert "one side" in message(lambda: check(c))
+    assert "f, g" in message(lambda: check(c == c))
 
 
 def test_a_loop_is_advised_a_domain_that_it_stays_in():

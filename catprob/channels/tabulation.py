@@ -26,6 +26,7 @@ from catprob.core.program import Program
 from catprob.core.spaces.space import Space, beside
 from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Term, all_leaves
+from catprob.core.types.examples import how_to_restrict
 from catprob.core.types.inference import finished
 from catprob.errors import (
     DomainError,
@@ -138,7 +139,7 @@ def tabulate(term: Term, dom: Space, cod: Space) -> Box:
     if not dom.finite:
         raise SpaceError(
             f"tabulated needs a finite domain, but {shorten(text(term))} is on "
-            f"{shorten(repr(dom))}: restrict it with .on(space), as in .on(M[3](X))"
+            f"{shorten(repr(dom))}: {how_to_restrict(term)}"
         )
     _limits.require_table(dom.size, f"the table of {name}")
     with evaluating():

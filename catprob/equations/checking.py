@@ -123,9 +123,24 @@ def _check_chain(
     return combined(verdicts)
 
 
+def equation_of(lhs: Side | Equation, rhs: Side | None) -> Equation:
+    """What `check` or `prove` was given: two sides, or an equation alone."""
+    if not isinstance(lhs, Equation):
+        if rhs is None:
+            as_channel(lhs)
+            raise SpaceError(f"{shorten(str(lhs))} is only one side: give two, or an Equation")
+        return Equation(lhs, rhs)
+    if rhs is not None:
+        raise SpaceError(
+            f"{lhs!r} has its sides already, so {brief(rhs)} cannot be another: pass the other "
+            "arguments by name, as in on=X"
+        )
+    return lhs
+
+
 def check(
-    lhs: Side,
-    rhs: Side,
+    lhs: Side | Equation,
+    rhs: Side | None = None,
     on: On = None,
     almost_surely: Side | None = None,
     *,
@@ -134,6 +149,7 @@ def check(
 ) -> Verdict:
     """Prove or refute `lhs = rhs`; what cannot be decided raises `UndecidableError`.
 
+    An `Equation` may stand in place of the two sides.
     `on` is a space or a list of spaces, and may be left out if a side is typed.
     `almost_surely=prior` compares only where that state or channel gives weight. `progress` shows
     a bar, and `executor` spreads the inputs over any `concurrent.futures` executor. If anything is
@@ -144,6 +160,8 @@ def check(
     >>> check(shg[2] @ DD, shg[2], on=M[2](Fin(2))).counterexample.input
     Multiset("2|0>", over=Fin(2))
     """
+    if isinstance(lhs, Equation) or rhs is None:
+        return equation_of(lhs, rhs).check(on, almost_surely, progress=progress, executor=executor)
     return _check_chain([lhs, rhs], on, almost_surely, progress, executor)
 
 

@@ -63,7 +63,7 @@ def _how_to_give(value: object) -> str:
     if not names:
         return "give an int, 0 or more"
     return (
-        "a SymPy symbol or a text is no size. Give an int, 0 or more, or make a symbolic size "
+        "give an int, 0 or more. SymPy symbols and text are not sizes, so make a symbolic size "
         f'with {", ".join(names)} = sizes("{" ".join(names)}")'
     )
 

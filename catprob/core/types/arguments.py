@@ -29,8 +29,9 @@ def spread(term: Term, args: Sequence[Any]) -> tuple[Term, Args]:
             if args:
                 return spread(fitted(term, WIRE ** len(args)), args)
         raise SpaceError(
-            f"{shorten(text(term))} has {count} input wires, {shorten(repr(term.dom))}, but got "
-            f"{len(args)} arguments: give one argument a wire{habit(term)}"
+            f"{shorten(text(term))} has {count} input wire{'s' * (count != 1)}, "
+            f"{shorten(repr(term.dom))}, but got {len(args)} argument{'s' * (len(args) != 1)}: "
+            f"give one argument a wire{habit(term)}"
         )
     return term, tuple(args)
 
