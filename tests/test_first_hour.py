@@ -118,6 +118,15 @@ def test_check_takes_an_equation():
     assert "f, g" in message(lambda: check(c == c))
 
 
+def test_prove_takes_an_equation():
+    law = Equation(shg[K] @ DD, shg[K])
+    assert prove(law, on=M[L](X), given=K < L)
+    assert not prove(law, on=M[L](X)) and not check(law, on=M[L](X))
+    twice = Equation(f.dagger(p).dagger(f @ p), f)
+    assert prove(twice, almost_surely=p, conditionals=True)
+    assert "by name" in message(lambda: prove(law, M[L](X)))
+
+
 def test_a_loop_is_advised_a_domain_that_it_stays_in():
     step = M.lift(c)
     assert advice(step.stationary, r"as in \.on\((.*)\)") == M[3](B)
@@ -170,6 +179,9 @@ def test_a_missing_domain_is_advised_one_that_fits(lhs, rhs):
         (lambda: M.lift(lambda x: x), "Channel.deterministic"),
         (lambda: Channel(lambda x: x, B, B)("a"), "Channel.deterministic"),
         (lambda: prove(hg[K], hg[K], K < L), "given=K < L"),
+        (lambda: prove(hg[K], hg[K], given=k < 3), "sizes("),
+        (lambda: check(hg[2], hg[2], on=URN), "M[3](Fin(['a', 'b']))"),
+        (lambda: COIN.update("a"), "{'a'}"),
         (lambda: hg[L](URN), ".subs(L=...)"),
         (lambda: prove(Dir, Dir, on=M[1](B).full), "M[1](Fin(['a', 'b'])).full is empty"),
         (lambda: prove(mn[K] @ Dir, pol[K], on=M[0](X).full), "M[0](X).full is empty"),

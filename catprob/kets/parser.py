@@ -114,7 +114,10 @@ class _Parser:
             if self.take("ket"):
                 self.expect("{", "expected { after the ket command")
                 return self.labels("}")
-            self.expect("|", self.after_number("a ket such as |a> after the coefficient"))
+            why = self.after_number("a ket such as |a> after the coefficient")
+            if self.next.kind != "|" and all(t.kind not in ("|", "ket") for t in self.tokens):
+                why += ". Text is read as kets, so put bare labels in a set or a list, as in {'a'}"
+            self.expect("|", why)
             return self.labels(">")
 
     def after_number(self, wanted: str) -> str:

@@ -130,8 +130,8 @@ class Probability(TableMonad):
         else:
             raise WeightError(
                 f"{what} cannot be {brief(value)}, which is not a state or a mapping. Give "
-                "{outcome: weight} or a Dist. A function that returns an outcome, and no state, "
-                "needs Channel.deterministic"
+                "{outcome: weight} or a Dist. If a channel's function returns bare outcomes, "
+                "make it with Channel.deterministic"
             )
         validated(table, self.signed or isinstance(value, Dist), False, what)
         result = (SignedDist if self.signed else Dist).unchecked(space, table)

@@ -103,7 +103,8 @@ def read_given(given: Given, conditionals: bool) -> Assumed:
         if item is not True and not isinstance(item, SizeCondition | Equation | Proof | Axiom):
             raise SpaceError(
                 f"given= cannot take {brief(item)}: pass a condition such as K <= L, an Equation, "
-                "an axiom, a Proof, or a list of them"
+                "an axiom, a Proof, or a list of them. The sizes in a condition come from "
+                'sizes("K L"), and an axiom about a channel is made by a call, as in full_support(p)'
             )
     assumed = Assumed(
         tuple(dict.fromkeys(item for item in items if isinstance(item, SizeCondition))),

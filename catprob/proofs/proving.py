@@ -22,7 +22,7 @@ from catprob.core.types.inference import finished
 from catprob.equations import wording
 from catprob.equations.almost_surely import source_for
 from catprob.equations.assertion import Assertion
-from catprob.equations.checking import Equation
+from catprob.equations.checking import Equation, equation_of
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
@@ -43,8 +43,8 @@ class Prover(Protocol):
 
 
 def prove(
-    lhs: Side,
-    rhs: Side,
+    lhs: Side | Equation,
+    rhs: Side | None = None,
     on: On = None,
     given: Given = (),
     almost_surely: Side | None = None,
@@ -53,7 +53,8 @@ def prove(
     """Prove or refute `lhs = rhs` for all values of its sizes, objects and abstract channels.
 
     The answer is a `Proof`, or a false `Verdict` whose counterexample `check` has confirmed. If
-    neither is found, `UndecidableError` shows how far the search came.
+    neither is found, `UndecidableError` shows how far the search came. An `Equation` may stand in
+    place of the two sides.
 
     `on` is a space or a list of spaces. Without it, a generic equation is proved for all sizes and
     colours. `given` takes one or a list of: conditions on sizes, equations and axioms to assume,
@@ -67,7 +68,7 @@ def prove(
     >>> prove(shg[K] @ DD, shg[K], on=M[L](X)).counterexample.instance
     {'K': 1, 'L': 1, 'X': Fin(2)}
     """
-    return Equation(lhs, rhs).prove(on, given, almost_surely, conditionals)
+    return equation_of(lhs, rhs).prove(on, given, almost_surely, conditionals)
 
 
 def _is_abstract(terms: Sequence[Term]) -> bool:
