@@ -1,4 +1,4 @@
-"""Slips that a newcomer makes. Each error gives advice, and the advice works when it is followed."""
+"""Slips that a newcomer makes. Each error gives advice, which works when it is followed."""
 
 import re
 import traceback
@@ -180,7 +180,7 @@ def test_a_missing_domain_is_advised_one_that_fits(lhs, rhs):
         (lambda: Channel(lambda x: x, B, B)("a"), "Channel.deterministic"),
         (lambda: prove(hg[K], hg[K], K < L), "given=K < L"),
         (lambda: prove(hg[K], hg[K], given=k < 3), "sizes("),
-        (lambda: check(hg[2], hg[2], on=URN), "M[3](Fin(['a', 'b']))"),
+        (lambda: check(hg[2], hg[2], on=URN), "Fin([value])"),
         (lambda: COIN.update("a"), "{'a'}"),
         (lambda: hg[L](URN), ".subs(L=...)"),
         (lambda: prove(Dir, Dir, on=M[1](B).full), "M[1](Fin(['a', 'b'])).full is empty"),

@@ -104,7 +104,7 @@ def read_given(given: Given, conditionals: bool) -> Assumed:
             raise SpaceError(
                 f"given= cannot take {brief(item)}: pass a condition such as K <= L, an Equation, "
                 "an axiom, a Proof, or a list of them. The sizes in a condition come from "
-                'sizes("K L"), and an axiom about a channel is made by a call, as in full_support(p)'
+                'sizes("K L"), and some axioms are made by a call, as in full_support(p)'
             )
     assumed = Assumed(
         tuple(dict.fromkeys(item for item in items if isinstance(item, SizeCondition))),

@@ -324,8 +324,8 @@ def how_to_make_space(value: object) -> str:
         return f"write Fin({brief(value)})"
     if isinstance(value, SizeCondition):
         return f"pass a condition by name, as in given={value}"
-    if isinstance(home := getattr(value, "space", None), Space):
-        return f"that is a value, whose .space is {shorten(repr(home))}"
+    if isinstance(colours := getattr(value, "space", None), Space):
+        return f"that is one value, over {shorten(repr(colours))}. Fin([value]) holds just it"
     if callable(value) and hasattr(value, "lift"):
         return f"give it colours, as in {value!r}(Fin(2))"
     return "write Fin(3), Fin(['H', 'T']), X * Y, M[K](X) or D(X)"
