@@ -23,10 +23,11 @@ from flint import fmpq, fmpq_mat
 
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.structure import idn, pair
+from catprob.core.messages import shorten
 from catprob.core.spaces.objects import AbstractObject, objects
 from catprob.core.types.inference import finished
 from catprob.equations.axiom import Axiom, axiom_of
-from catprob.equations.checking import Equation, side_text
+from catprob.equations.checking import Equation
 from catprob.equations.sides import Side, require_typed
 from catprob.errors import DomainError, SpaceError, TooLargeError
 from catprob.probability.backends import require_weights
@@ -70,7 +71,7 @@ class _OfChannel(Axiom):
 
 
 class _FullSupport(_OfChannel):
-    flaw = "some outcome has weight 0 at every input"
+    flaw = "lacks full support, since some outcome has weight 0 at every input"
 
     @staticmethod
     def holds_of(columns: Columns) -> bool:
@@ -78,7 +79,7 @@ class _FullSupport(_OfChannel):
 
 
 class _Complete(_OfChannel):
-    flaw = "the columns of its possible outcomes are linearly dependent"
+    flaw = "is not complete, since the columns of its possible outcomes are linearly dependent"
 
     @staticmethod
     def holds_of(columns: Columns) -> bool:
@@ -89,6 +90,8 @@ class _Complete(_OfChannel):
 def _columns(channel: Channel) -> Columns | None:
     """The weights of each outcome at all inputs, if the channel is a matrix of numbers."""
     if channel.term.variables or not (channel.dom.finite and channel.cod.finite):
+        return None
+    if channel.cod != channel.cod.unrestricted():
         return None
     try:
         require_weights(channel.monad, "this axiom")
@@ -114,12 +117,17 @@ def _with_readers(side: Side) -> tuple[Channel, Channel, Channel]:
     return channel, a, b
 
 
+def _title(words: str, channel: Channel) -> str:
+    """The name of a property. A channel that is a formula stands only in the statement."""
+    return f"{words} of {channel}" if str(channel).isidentifier() else words
+
+
 def _property(kind: type[_P], channel: Channel, axiom: Axiom) -> _P:
     """The axiom as a property of a channel, whose objects stay fixed. A false one is refused."""
     if (columns := _columns(channel)) is not None and not kind.holds_of(columns):
         raise DomainError(
-            f"the axiom {axiom.name} is false, since {kind.flaw}, so nothing would be proved: "
-            "leave it out, or state it of another channel"
+            f"{shorten(str(channel))} {kind.flaw}, so nothing would be "
+            "proved: leave the axiom out, or state it of another channel"
         )
     ranging = tuple(name for name in axiom.objects if name not in channel.term.variables)
     return kind(axiom.equation, axiom.premises, axiom.boxes, ranging, channel)
@@ -135,7 +143,7 @@ def full_support(prior: Side) -> Axiom:
     full support of p: a = b, for all Y, a and b, if a = b, almost surely for p
     """
     channel, a, b = _with_readers(prior)
-    equal = Equation(a, b, name=f"full support of {side_text(prior)}")
+    equal = Equation(a, b, name=_title("full support", channel))
     surely = Equation(a, b, almost_surely=channel)
     return _property(_FullSupport, channel, axiom_of(equal, [a, b], [surely]))
 
@@ -150,7 +158,7 @@ def complete(family: Side) -> Axiom:
     completeness of f: a = b, almost surely for f, for all Y, a and b, if a @ f = b @ f
     """
     channel, a, b = _with_readers(family)
-    surely = Equation(a, b, almost_surely=channel, name=f"completeness of {side_text(family)}")
+    surely = Equation(a, b, almost_surely=channel, name=_title("completeness", channel))
     equal = Equation(a @ channel, b @ channel)
     return _property(_Complete, channel, axiom_of(surely, [a, b], [equal]))
 

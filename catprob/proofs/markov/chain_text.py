@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+import functools
 import html
 import itertools
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import TypeAlias
 
 import attrs
 
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
+from catprob.channels.structure import discard, idn
 from catprob.core.messages import shorten
 from catprob.core.spaces.sizes import SizeCondition
-from catprob.core.spaces.space import Space
+from catprob.core.spaces.space import Space, beside
 from catprob.core.terms import Graph, Term
-from catprob.equations.quotes import Quote
+from catprob.equations.quotes import Quote, quote_together
 from catprob.equations.sides import Side
 from catprob.equations.wording import Phrase, Remark
+from catprob.errors import SpaceError
 from catprob.proofs.claims import Derivation, Step
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, term_for
 from catprob.render import pictures
 from catprob.render.annotations import highlighted
+from catprob.render.mathematics import variable
 from catprob.render.pictures import Note
 from catprob.render.verdicts import remarks_html, remarks_latex
 
@@ -106,6 +112,22 @@ def net_text(net: Net, reserved: Collection[str] = ()) -> str:
     return str(NetText(net, reserved))
 
 
+def value_term(net: Net) -> Term:
+    """A net as a term to put in place of a box. Boxes in a row are written with `@`."""
+    inputs, dom = tuple(range(len(net.inputs))), beside(net.inputs)
+    ends = [inputs, *(node.outs for node in net.nodes)]
+    starts = [*(node.ins for node in net.nodes), net.outputs]
+    stages = [of_term(node.kind.term) for node in net.nodes]
+    if inputs and not starts[0]:
+        stages, starts[0] = [discard.on(dom), *stages], inputs
+    if ends == starts:
+        with suppress(SpaceError):
+            row = functools.reduce(lambda done, box: box @ done, stages or [idn.on(dom)])
+            if row.term.known and row.term.dom == dom:
+                return row.term
+    return term_for(net, f"[{net_text(net)}]")
+
+
 @attrs.frozen(eq=False, repr=False, slots=False)
 class DiagramStep(Step):
     """The next diagram of a proof, with the rule that gave it."""
@@ -121,7 +143,7 @@ class DiagramStep(Step):
     rewritten: frozenset[int] = frozenset()
     """The places of those boxes in the diagram before."""
     instance: UsedInstance | None = None
-    """The instance of an axiom or a lemma that the rule is, if it is one."""
+    """The instance of an axiom or a lemma, or the auxiliary equation, that the rule is."""
     reserved: frozenset[str] = frozenset()
     """The names of all boxes in the proof, so that a wire has one name in all its lines."""
 
@@ -137,7 +159,8 @@ class DiagramStep(Step):
         return of_term(term_for(self.net, net_text(self.net)))
 
     def __str__(self) -> str:
-        details = [f"instance {self.instance.number}"] if self.instance else []
+        details = [self.instance.title.lower()] if self.instance else []
+        details = [each for each in details if each != self.name]
         if self.forwards is not None:
             details.append("left to right" if self.forwards else "right to left")
         details += [f"at {self.place}"] * bool(self.place)
@@ -149,19 +172,39 @@ class DiagramStep(Step):
 
 @attrs.frozen(eq=False, slots=False)
 class UsedInstance:
-    """An axiom or a lemma at the `values` of its boxes, with a proof of each of its `premises`."""
+    """An axiom or a lemma at the `values` of its boxes, with a proof of each of its `premises`.
+
+    An auxiliary equation has None for its values, and its one premise is the equation itself.
+    """
 
     number: int
     name: str
-    values: Mapping[str, Quote[Side]]
+    values: Mapping[str, Quote[Side]] | None
     premises: tuple[DiagramChain, ...]
 
     __setstate__ = restore_fields
 
     @property
-    def phrase(self) -> Phrase:
-        pairs = [piece for name, at in self.values.items() for piece in (", ", f"{name} := ", at)]
-        return [self.name, *[" at ", *pairs[1:]] * bool(pairs)]
+    def title(self) -> str:
+        return f"{'Equation' if self.values is None else 'Instance'} {self.number}"
+
+    def blocks(self) -> Iterator[_Block]:
+        if self.values is None:
+            lhs, rhs = quote_together(list(map(of_term, self.premises[0].sides)))
+            yield [Remark(self.title, [lhs, " = ", rhs])], self.premises[0]
+            return
+        phrase: Phrase = [self.name]
+        for i, (name, value) in enumerate(self.values.items()):
+            assigned = Quote[None](f"{name} := ", None, f"{variable(name).latex} := ")
+            phrase += [", " if i else " at ", assigned, value]
+        yield [Remark(self.title, phrase)], None
+        for number, premise in enumerate(self.premises, 1):
+            which = f"premise {number}" if len(self.premises) > 1 else "premise"
+            yield [Remark(f"Proof of its {which}", [])], premise
+
+
+_Block: TypeAlias = tuple[Sequence[Remark], "DiagramChain | None"]
+"""Lines of words, with the chain that stands below them."""
 
 
 def _picture(net: Net, marked: Collection[int]) -> Channel:
@@ -211,15 +254,11 @@ class DiagramChain(Derivation):
     def in_chain(self) -> Derivation:
         return attrs.evolve(self, is_link=True)
 
-    def _blocks(self) -> Iterator[tuple[Sequence[Remark], DiagramChain | None]]:
-        """What comes before the chain itself: lines of words, each with the chain below them."""
+    def _blocks(self) -> Iterator[_Block]:
+        """What comes before the chain itself."""
         yield self.definitions, None
         for each in self.instances:
-            heading = Remark(f"Instance {each.number}", each.phrase)
-            yield [heading], None
-            for number, premise in enumerate(each.premises, 1):
-                which = f"premise {number}" if len(each.premises) > 1 else "premise"
-                yield [Remark(f"Proof of its {which}", [])], premise
+            yield from each.blocks()
         yield [Remark("Proof of the claim", [])] * bool(self.instances), None
 
     def __str__(self) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from catprob import _limits
 from catprob.proofs.claims import Claim, Derivation, StuckError, listing
+from catprob.proofs.markov.algebraic import by_completion
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.instantiating import Instances
 from catprob.proofs.markov.introducing import inversions, joints
@@ -98,6 +99,8 @@ class _Rounds:
             if round_ < 2 and abstract and refute_quickly(self.premises.claim, signed=round_ == 1):
                 return None
             if round_ == 0 and (steps := self._add_rules()) is not None:
+                return steps
+            if round_ == 1 and (steps := by_completion(self.premises, self.given, self.budget)):
                 return steps
             if round_ >= 4 and all(search.exhausted for search in self.searches):
                 break

@@ -7,26 +7,22 @@ rewritten until it has the shape of the other side. Then the premises are proved
 
 from __future__ import annotations
 
-import functools
 import itertools
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from catprob._lazy import cached_property
 from catprob.channels.abstract import abstract_boxes
-from catprob.channels.channel import of_term
-from catprob.channels.structure import discard, idn
 from catprob.channels.substitution import Substitution
-from catprob.core.spaces.space import beside
 from catprob.core.terms import Term, bottom_up
-from catprob.errors import CatProbError, SpaceError
+from catprob.errors import CatProbError
 from catprob.proofs.markov import schemas
-from catprob.proofs.markov.chain_text import net_text
+from catprob.proofs.markov.chain_text import net_text, value_term
 from catprob.proofs.markov.fitting import Fitting, Guess, with_box
 from catprob.proofs.markov.lemmas import chains_of, title_of
 from catprob.proofs.markov.matcher import recipes
 from catprob.proofs.markov.meeting import Search
-from catprob.proofs.markov.nets import Net, term_for
+from catprob.proofs.markov.nets import Net
 from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule
 from catprob.proofs.markov.schemas import Instantiation, Schema, UnfitError
@@ -39,22 +35,6 @@ _STEPS_A_LOOK = 25
 _COMPLETIONS = 3
 _STEPS_AN_INSTANCE, _STEPS_AN_ATTEMPT = 8, 0.05
 """What these cost of `limits(search=)`."""
-
-
-def value_term(net: Net) -> Term:
-    """A net as a term to put in place of a box. Boxes in a row are written with `@`."""
-    inputs, dom = tuple(range(len(net.inputs))), beside(net.inputs)
-    ends = [inputs, *(node.outs for node in net.nodes)]
-    starts = [*(node.ins for node in net.nodes), net.outputs]
-    stages = [of_term(node.kind.leaf) for node in net.nodes]
-    if inputs and not starts[0]:
-        stages, starts[0] = [discard.on(dom), *stages], inputs
-    if ends == starts:
-        with suppress(SpaceError):
-            row = functools.reduce(lambda done, box: box @ done, stages or [idn.on(dom)])
-            if row.term.known and row.term.dom == dom:
-                return row.term
-    return term_for(net, f"[{net_text(net)}]")
 
 
 def _size(guess: Guess) -> float:

@@ -24,9 +24,10 @@ from catprob.proofs.markov.chain_text import (
     DiagramStep,
     NetText,
     UsedInstance,
+    value_term,
 )
-from catprob.proofs.markov.nets import Kind, Net, Node, renumbered, term_for
-from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule, plugged
+from catprob.proofs.markov.nets import Kind, Net, Node, renumbered
+from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule, conditions_of, plugged
 from catprob.render.pictures import Note
 
 _LONGEST_NAME = 28
@@ -84,13 +85,14 @@ class _Narrator:
     def _instance(self, name: str, grounds: Grounds) -> UsedInstance:
         if grounds not in self.instances:
             premises = tuple(
-                self.chain([term_for(nets[i], "premise") for i in (0, -1)], nets, steps)
+                self.chain([value_term(self._net(nets[i])) for i in (0, -1)], nets, steps)
                 for nets, steps in grounds.proofs
             )
-            boxes = dict(sorted(grounds.values.boxes.items()))
-            values = dict(
-                zip(boxes, quote_together(list(map(of_term, boxes.values()))), strict=True)
-            )
+            values = None
+            if grounds.boxes is not None:
+                names = sorted(grounds.boxes)
+                terms = (value_term(self._net(grounds.boxes[each])) for each in names)
+                values = dict(zip(names, quote_together(list(map(of_term, terms))), strict=True))
             self.instances[grounds] = UsedInstance(len(self.instances) + 1, name, values, premises)
         return self.instances[grounds]
 
@@ -101,13 +103,16 @@ class _Narrator:
         phrase = rule.phrase or [rule.fact]
         if rule.grounds is not None:
             instance = self._instance(name, rule.grounds)
-            note, phrase = f"{name} ({instance.number})", instance.phrase
+            note = (
+                instance.title.lower() if instance.values is None else f"{name} ({instance.number})"
+            )
         elif rule.defines is not None:
             alias = self._kind(rule.defines).alias
-            box = of_term(named(rule.defines.leaf, alias) if alias else rule.defines.leaf)
+            box = of_term(self._kind(rule.defines).term)
             name, note = f"definition of {alias}" if alias else name, ("definition of ", box)
             phrase = ["the definition of ", *quote_together([box])]
-        self.facts.setdefault(text_of(phrase), phrase)
+        if instance is None or instance.values is not None:
+            self.facts.setdefault(text_of(phrase), phrase)
         return name, note, instance
 
     def _step(self, before: Net, step: Rewrite, after: Net) -> DiagramStep:
@@ -131,8 +136,7 @@ class _Narrator:
         shown = list(map(self._net, nets))
         lines = tuple(map(self._step, shown, steps, shown[1:]))
         lines = lines or (DiagramStep(shown[0], STRUCTURE, STRUCTURE),)
-        carried = tuple(dict.fromkeys(c for step in steps for c in step.rule.conditions))
-        return DiagramChain(sides, shown[0], lines, (), carried)
+        return DiagramChain(sides, shown[0], lines, (), conditions_of(steps))
 
 
 def chain_of(

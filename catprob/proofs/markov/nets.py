@@ -14,7 +14,7 @@ import attrs
 
 from catprob.core.pruning import needed_nodes
 from catprob.core.spaces.space import Space
-from catprob.core.terms import Graph, Label, Leaf, Step
+from catprob.core.terms import Graph, Label, Leaf, Step, Term
 from catprob.core.types.inference import named
 
 
@@ -48,6 +48,11 @@ class Kind:
     """Its place among the kinds of its problem."""
     alias: str = ""
     """A short name under which it is shown."""
+
+    @property
+    def term(self) -> Term:
+        """The box, under its short name if it has one."""
+        return named(self.leaf, self.alias) if self.alias else self.leaf
 
 
 class Node(NamedTuple):
@@ -211,8 +216,5 @@ def term_for(net: Net, name: str) -> Graph:
         return tuple([buses[wire] for wire in wires if wire in buses])
 
     spaces = [types[w] if w < len(net.inputs) else types[w].unrestricted() for w in buses]
-    steps = [
-        Step(named(kind.leaf, kind.alias) if kind.alias else kind.leaf, on(ins), on(outs))
-        for kind, ins, outs in net.nodes
-    ]
+    steps = [Step(kind.term, on(ins), on(outs)) for kind, ins, outs in net.nodes]
     return Graph(Label("diagram", name), spaces, on(range(len(net.inputs))), on(net.outputs), steps)

@@ -36,7 +36,7 @@ from catprob.proofs.claims import Claim, StuckError, all_commute
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net, Node, normal, term_for
-from catprob.proofs.markov.rewrites import Rewrite, Rule, replay
+from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule, conditions_of, replay
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import quoted
 from catprob.states.dist import Simplex
@@ -127,6 +127,13 @@ class Premises:
                 self.kinds[self.signature.kind(state)] = None
         return rule
 
+    def deduce(self, lhs: Net, steps: Sequence[Rewrite], rhs: Net) -> Rule | None:
+        """An auxiliary equation, if these steps prove it."""
+        if (nets := self.replayed(lhs, steps, rhs)) is None or not lhs.is_typed():
+            return None
+        name, grounds = "auxiliary equation", Grounds(None, [(nets, steps)])
+        return self.admit(Rule(lhs, rhs, name, name, conditions_of(steps), grounds=grounds))
+
     def _element(self, space: Space) -> Leaf | None:
         """A state of a space that cannot be empty."""
         if space.variables or not space.finite:
@@ -194,7 +201,7 @@ class Premises:
             require_typed(claim.terms)
             if any(term.symbolic for term in claim.terms):
                 names, found = Names(claim.terms), counting.derive(claim)
-                sound = all(map(self.holds, found.conditions))
+                sound = all(map(self.holds, found.conditions)) and all(k.droppable for k in kinds)
                 sound = sound and self.names.colours.issuperset(names.objects)
                 name, cited = "calculation", "".join(f", by {fact}" for fact in found.facts)
             else:

@@ -12,12 +12,11 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import attrs
 
-from catprob.channels.substitution import Substitution
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.equations.wording import Phrase
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, all_within, normal
@@ -36,16 +35,19 @@ class Rule:
     defines: Kind | None = None
     """The conditional whose defining equation it is."""
     grounds: Grounds | None = None
-    """Why it holds, if it is an instance of an axiom or of a lemma."""
+    """Why it holds, if it is an instance of an axiom or of a lemma, or an auxiliary equation."""
     phrase: Phrase | None = None
     """The fact with its formulas, for LaTeX."""
 
 
 @attrs.frozen(eq=False)
 class Grounds:
-    """The values at which an axiom or a lemma is used, and a proof of each of its premises."""
+    """The diagrams at which an axiom or a lemma is used, and a proof of each of its premises.
 
-    values: Substitution
+    An auxiliary equation has None for the diagrams, and its one proof is of itself.
+    """
+
+    boxes: Mapping[str, Net] | None
     proofs: Sequence[tuple[Sequence[Net], Sequence[Rewrite]]]
 
 
@@ -73,6 +75,11 @@ class Rewrite(NamedTuple):
         """The side that is taken out of the hole, and the side that is put in."""
         rule = self.rule
         return (rule.lhs, rule.rhs) if self.forwards else (rule.rhs, rule.lhs)
+
+
+def conditions_of(steps: Iterable[Rewrite]) -> tuple[SizeCondition, ...]:
+    """What a proof with these steps has to add to its conditions."""
+    return tuple(dict.fromkeys(c for step in steps for c in step.rule.conditions))
 
 
 def filled(context: Context, side: Net) -> Net:

@@ -21,6 +21,7 @@ from catprob.channels.substitution import Substitution
 from catprob.core.effects import Effect
 from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.checker import check_types
 from catprob.core.types.inference import leaf
@@ -32,7 +33,7 @@ from catprob.proofs.claims import Claim
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net
 from catprob.proofs.markov.premises import Premises, sides_of, unfolded
-from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule
+from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule, conditions_of
 from catprob.proofs.proof import Proof
 
 Sides: TypeAlias = tuple[Term, Term]
@@ -121,7 +122,7 @@ class Instantiation(NamedTuple):
     """A schema at some values. Its `conclusions` hold if the two nets of each goal are equal."""
 
     schema: Schema
-    values: Substitution
+    boxes: Mapping[str, Term]
     conclusions: Sequence[Sequence[Net]]
     goals: Sequence[Sequence[Net]]
 
@@ -149,7 +150,7 @@ def _require_types(premises: Premises, schema: Schema, values: Substitution) -> 
             raise UnfitError(f"it needs {space!r} to be finite and not empty")
     needed = [condition.subs(**values.types) for condition in schema.conditions]
     for value in values.types.values():
-        if not hasattr(value, "wires"):
+        if not isinstance(value, Space):
             needed.append(value >= 0)
         elif value != value.unrestricted():
             raise UnfitError(f"an object cannot stand for {value!r}")
@@ -233,7 +234,7 @@ def instantiate(
     _require_conditionals(premises, terms)
     nets = premises.signature.nets
     return Instantiation(
-        schema, values, list(map(nets, conclusions)), list(map(nets, [*goals, *assumed]))
+        schema, boxes, list(map(nets, conclusions)), list(map(nets, [*goals, *assumed]))
     )
 
 
@@ -246,8 +247,9 @@ def admit(
         if (nets := premises.replayed(start, steps, end)) is None:
             return []
         proved.append((nets, steps))
-    name, grounds = instance.schema.name, Grounds(instance.values, proved)
-    carried = tuple(dict.fromkeys(c for steps in proofs for s in steps for c in s.rule.conditions))
+    boxes = {n: premises.signature.nets([term])[0] for n, term in instance.boxes.items()}
+    name, grounds = instance.schema.name, Grounds(boxes, proved)
+    carried = conditions_of(itertools.chain(*proofs))
     return [
         premises.admit(Rule(lhs, rhs, name, name, carried, grounds=grounds))
         for lhs, rhs in instance.conclusions

@@ -117,7 +117,7 @@ class Separation(Derivation, Step):
         return [self._picture], []
 
     def to_latex(self) -> str:
-        return f"{self._picture.to_tikz()}\n\n{self._reason}"
+        return f"{self._picture.to_tikz()}\\par\\medskip\\noindent\n{self._reason}"
 
     def to_html(self) -> str:
         picture = self._picture.to_svg() if len(self.net.nodes) <= 300 else ""
