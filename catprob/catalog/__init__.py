@@ -12,6 +12,7 @@ from catprob.catalog.parameters import Bounds
 from catprob.catalog.runner import Result, verify
 from catprob.catalog.statement import Condition, Domain, Same, Statement
 from catprob.catalog.testing import catalog_tests
+from catprob.proofs.reductions.parts import assuming
 
 SOURCES: dict[str, tuple[Statement, ...]] = {
     "Jacobs and Stein, Overdrawing Urns": overdrawing.STATEMENTS,
@@ -20,6 +21,7 @@ SOURCES: dict[str, tuple[Statement, ...]] = {
     "Surgery and observation": causal.STATEMENTS,
     "Garblings, mixtures and distances": existence.STATEMENTS,
     "Markov categories": synthetic.STATEMENTS,
+    "Axioms and partial channels": assuming.STATEMENTS,
 }
 """The statements that come with catprob, under the headings of the command's report."""
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from catprob.catalog.distributive import B, any_channel
+from catprob.catalog.distributive import B
 from catprob.catalog.statement import Statement, generic_weights
 from catprob.channels.channel import Channel
 from catprob.channels.structure import diagram, discard, idn, pair, point
@@ -31,8 +31,8 @@ def _prior(X: Space) -> Channel:
 
 def _confounded() -> tuple[Channel, Channel]:
     """A hidden cause acts on x and on y, and x acts on y only through z. Also the box for x."""
-    choice, mediator = any_channel("a", B, B), any_channel("b", B, B)
-    effect = any_channel("c", B * B, B)
+    choice, mediator = Channel.symbolic("a", B, B), Channel.symbolic("b", B, B)
+    effect = Channel.symbolic("c", B * B, B)
 
     @diagram
     def model() -> Any:
@@ -61,7 +61,7 @@ def _seeing_is_doing() -> Equation:
 
 
 def _bayes(X: Space) -> Iterator[Equation]:
-    c, prior = any_channel("c", X, B), _prior(X)
+    c, prior = Channel.symbolic("c", X, B), _prior(X)
     for y in B:
         posterior = (pair(idn, observe({y}) @ c) @ prior).normalised()
         yield Equation(posterior, c.dagger(prior) @ point(y))
@@ -74,7 +74,7 @@ def _evidence(letter: str) -> Predicate:
 
 
 def _pearl(X: Space) -> Equation:
-    c, prior, q = any_channel("c", X, B), _prior(X), _evidence("q")
+    c, prior, q = Channel.symbolic("c", X, B), _prior(X), _evidence("q")
     return Equation((pair(idn, observe(q) @ c) @ prior).normalised(), pearl(prior, c, q))
 
 
@@ -108,14 +108,14 @@ STATEMENTS = (
         "observation",
         "observing y and normalising gives c.dagger(p)(y)",
         _bayes,
-        prove=False,
+        no_proof="it goes through the outcomes one by one; partial.bayes proves it for any channel",
     ),
     Statement(
         "observe.pearl",
         "observation",
         "observing q and normalising is Pearl's update",
         _pearl,
-        prove=False,
+        no_proof="it is about a predicate with symbols, and `prove` takes channels",
     ),
     Statement(
         "observe.conjunction",
@@ -128,7 +128,7 @@ STATEMENTS = (
         "observation",
         "observing a draw d from a uniform point gives Dir(1 + d)",
         _learning,
-        prove=False,
+        no_proof="it goes through the draws one by one",
     ),
     Statement(
         "observe.not-discarding",

@@ -103,9 +103,9 @@ class _Narrator:
         phrase = rule.phrase or [rule.fact]
         if rule.grounds is not None:
             instance = self._instance(name, rule.grounds)
-            note = (
-                instance.title.lower() if instance.values is None else f"{name} ({instance.number})"
-            )
+            note = f"{name} ({instance.number})"
+            if instance.values is None:
+                name = note = instance.title.lower()
         elif rule.defines is not None:
             alias = self._kind(rule.defines).alias
             box = of_term(self._kind(rule.defines).term)
