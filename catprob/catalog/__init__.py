@@ -7,21 +7,30 @@
 'holds'
 """
 
-from catprob.catalog import causal, distributive, existence, multisets, overdrawing, synthetic
+from catprob.catalog import (
+    axiomatic,
+    causal,
+    distributive,
+    existence,
+    multisets,
+    overdrawing,
+    processes,
+    synthetic,
+)
 from catprob.catalog.parameters import Bounds
 from catprob.catalog.runner import Result, verify
 from catprob.catalog.statement import Condition, Domain, Same, Statement
 from catprob.catalog.testing import catalog_tests
-from catprob.proofs.reductions.parts import assuming
 
 SOURCES: dict[str, tuple[Statement, ...]] = {
     "Jacobs and Stein, Overdrawing Urns": overdrawing.STATEMENTS,
     "Multisets, daggers and updates": multisets.STATEMENTS,
     "Jacobs, multisets over distributions": distributive.STATEMENTS,
+    "Functions, iterations and mixtures": processes.STATEMENTS,
     "Surgery and observation": causal.STATEMENTS,
     "Garblings, mixtures and distances": existence.STATEMENTS,
     "Markov categories": synthetic.STATEMENTS,
-    "Axioms and partial channels": assuming.STATEMENTS,
+    "Axioms and partial channels": axiomatic.STATEMENTS,
 }
 """The statements that come with catprob, under the headings of the command's report."""
 

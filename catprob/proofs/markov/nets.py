@@ -119,10 +119,6 @@ def all_within(spaces: Sequence[Space], wanted: Sequence[Space]) -> bool:
     return len(spaces) == len(wanted) and all(mine.lies_within(theirs) for mine, theirs in pairs)
 
 
-def fits(space: Space, wanted: Space) -> bool:
-    return space.lies_within(wanted)
-
-
 def _merged(net: Net) -> tuple[list[Node], dict[int, int]]:
     """One node for each deterministic box on the same inputs, and where the other wires went."""
     same: dict[int, int] = {}

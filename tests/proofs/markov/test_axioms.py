@@ -7,7 +7,7 @@ import pytest
 
 from catprob import *
 from catprob import axioms
-from catprob.catalog import assuming
+from catprob.catalog import axiomatic
 from catprob.proofs.claims import Claim
 from catprob.proofs.markov import schemas
 from catprob.proofs.markov.premises import Premises
@@ -206,7 +206,7 @@ def test_a_proof_of_independence_labels_its_wires_in_their_order():
 
 
 def test_every_form_of_a_verdict_has_the_axioms_and_the_proofs_of_their_premises():
-    proof = assuming.basu()
+    proof = axiomatic.basu()
     (step,) = (step for step in proof.steps if step.instance)
     assert {value.text for value in step.instance.values.values()} == {
         "t @ recover",

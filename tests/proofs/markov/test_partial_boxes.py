@@ -9,7 +9,7 @@ from catprob import *
 X, Y, Z = objects("X Y Z")
 K, L = sizes("K L")
 B = Fin(2)
-p, g, test = Channel.abstract("p", I, X), Channel.abstract("g", Y, Z), Channel.abstract("t", X, B)
+p, g, trial = Channel.abstract("p", I, X), Channel.abstract("g", Y, Z), Channel.abstract("t", X, B)
 k, loop = Channel.abstract("k", X, Y, total=False), Channel.abstract("loop", X, X, total=False)
 function = Channel.abstract("function", X, Y, deterministic=True, total=False)
 see = observe({1})
@@ -43,10 +43,10 @@ def test_laws_of_total_boxes_fail_in_subdistributions(claim):
         Equation(discard @ g @ k, discard @ k),
         Equation(copy @ function, pair(function, function)),
         Equation(k, pair(discard @ k, k.normalised())),
-        Equation(pair(see, see) @ test, see @ test),
-        Equation(pair(observe({0, 1}), idn) @ test, test),
-        Equation(pair(see, observe({0})) @ test, observe(set()).on(B) @ test),
-        Equation(pair(see, idn) @ test @ p, (see @ test @ p) * point(1, over=B)),
+        Equation(pair(see, see) @ trial, see @ trial),
+        Equation(pair(observe({0, 1}), idn) @ trial, trial),
+        Equation(pair(see, observe({0})) @ trial, observe(set()).on(B) @ trial),
+        Equation(pair(see, idn) @ trial @ p, (see @ trial @ p) * point(1, over=B)),
     ],
     ids=str,
 )
@@ -55,8 +55,8 @@ def test_laws_of_partial_boxes_and_observations(claim):
 
 
 def test_bayes_theorem_needs_the_right_observation():
-    wrong = test.dagger(p) @ point(0, over=B)
-    assert not prove(pair(idn, see @ test) @ p, (see @ test @ p) * wrong)
+    wrong = trial.dagger(p) @ point(0, over=B)
+    assert not prove(pair(idn, see @ trial) @ p, (see @ trial @ p) * wrong)
 
 
 def test_a_normalisation_is_not_taken_to_be_total():

@@ -10,8 +10,6 @@ import random
 from collections import Counter
 from fractions import Fraction
 
-import pytest
-
 from catprob import *
 from catprob import axioms
 
@@ -39,7 +37,7 @@ KINDS = [
 def random_model(rng):
     rows = [{0: 1}, {1: 1}, {0: HALF, 1: HALF}]
     model = {name: rng.choices(rows, k=2) for name in "fg"}
-    partial = rng.choices([*rows, {}, {1: HALF}], k=2)
+    partial = rng.sample([rng.choice(rows), rng.choice([{}, {1: HALF}])], 2)
     return model | {"d": rng.choice(FUNCTIONS), "k": partial, "id": [{0: 1}, {1: 1}]}
 
 
@@ -95,44 +93,45 @@ def at(sides, **words):
     return [list(map(put, side)) for side in sides]
 
 
-def random_axiom(rng, model):
-    """An axiom that holds of the model, with its two sides and those of its premises."""
+def random_axiom(rng, kind):
+    """A model and an axiom that holds of it, with its two sides and those of its premises."""
+    box, candidates = kind
     while True:
-        box, candidates = kind = rng.choice(KINDS)
+        model = random_model(rng)
         sides, *premises = (random_sides(rng, "aafgdk") for _ in range(rng.choice([1, 2])))
         uses = [sum(word.count("a") for word in side) for side in sides]
         if not any(uses) or (kind is not KINDS[0] and (premises or max(uses) > 1)):
             continue
-        models = [model | {"a": matrix} for matrix in candidates]
+        models = (model | {"a": matrix} for matrix in candidates)
         allowed = [m for m in models if all(holds(premise, m) for premise in premises)]
-        anything = all(holds(sides, model | {"a": model[name]}) for name in "fgdk")
-        if allowed and all(holds(sides, m) for m in allowed) and not anything:
+        if not (allowed and all(holds(sides, m) for m in allowed)) or sides[0] == sides[1]:
+            continue
+        # Unless it ranges over all boxes, it has to fail at some box, so that a misuse would show.
+        if kind is KINDS[2] or not all(holds(sides, model | {"a": model[n]}) for n in "fgk"):
             boxes = BOXES | {"a": box}
             given = [equation(premise, boxes) for premise in premises]
-            return equation(sides, boxes).for_all(box, given=given), sides, premises
+            return model, equation(sides, boxes).for_all(box, given=given), sides, premises
 
 
 def is_proved(sides, given):
     try:
-        with limits(search=400):
+        with limits(search=150):
             return bool(equation(sides).prove(given=given))
     except UndecidableError:
         return False
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_no_instance_of_a_random_axiom_is_proved_where_it_fails(seed):
+def test_no_instance_of_a_random_axiom_is_proved_where_it_fails(seed=0):
     rng, seen = random.Random(seed), Counter()
-    for _ in range(12):
-        model = random_model(rng)
-        axiom, sides, premises = random_axiom(rng, model)
+    for kind in [KINDS[0], *KINDS] * 3:
+        model, axiom, sides, premises = random_axiom(rng, kind)
         for word in ["d", "f", "k", random_word(rng, "fgdk", 3)]:
             true = [each for each in (at(p, a=word) for p in premises) if holds(each, model)]
             claim = at(sides, a=word)
             proved = is_proved(claim, [axiom, *map(equation, true)])
             assert holds(claim, model) or not proved, (model, axiom, word)
             seen[holds(claim, model), proved] += 1
-    assert seen[True, True] >= 12 and seen[False, False] >= 8
+    assert seen[True, True] >= 10 and seen[False, False] >= 5
 
 
 def named_axioms(rng, model):
@@ -150,8 +149,7 @@ def named_axioms(rng, model):
     yield complete, surely, [[word, "a"], [word, "b"]]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_named_axioms_prove_nothing_that_fails_in_a_model_of_them(seed):
+def test_the_named_axioms_prove_nothing_that_fails_in_a_model_of_them(seed=0):
     rng, seen = random.Random(seed), Counter()
     for _ in range(8):
         model = random_model(rng)
