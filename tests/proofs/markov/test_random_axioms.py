@@ -106,8 +106,10 @@ def random_axiom(rng, kind):
         allowed = [m for m in models if all(holds(premise, m) for premise in premises)]
         if not (allowed and all(holds(sides, m) for m in allowed)) or sides[0] == sides[1]:
             continue
-        # Unless it ranges over all boxes, it has to fail at some box, so that a misuse would show.
-        if kind is KINDS[2] or not all(holds(sides, model | {"a": model[n]}) for n in "fgk"):
+        # Unless it ranges over all boxes, it should fail at a box of another kind.
+        misused = model | {"a": model["f" if kind is KINDS[0] else "k"]}
+        tempting = all(holds(premise, misused) for premise in premises)
+        if kind is KINDS[2] or (tempting and not holds(sides, misused)) or rng.random() < 0.02:
             boxes = BOXES | {"a": box}
             given = [equation(premise, boxes) for premise in premises]
             return model, equation(sides, boxes).for_all(box, given=given), sides, premises
