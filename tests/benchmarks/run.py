@@ -1,8 +1,8 @@
 """Time catprob beside its peers: `python tests/benchmarks/run.py [NAME ...]`.
 
 Every measurement is the first call in a fresh process, so no cache helps. The exit status is 1 if
-two answers disagree. The table is printed as docs/performance.md has it, and `--write` puts it
-there. After it come the rows that have a target, each as met or missed.
+two answers disagree. `--write` puts the headline rows into docs/performance.md, and the others into
+docs/benchmark.md.
 """
 
 import argparse
@@ -20,8 +20,9 @@ import tempfile
 import time
 from pathlib import Path
 
-PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
-HEAD = "| Work | Size | s | MB | Peer | s | MB | Times faster or slower | Answers |"
+DOCS = Path(__file__).parents[2] / "docs"
+HEAD = "| Row | Work | Size | s | MB | Peer | s | MB | Ratio | Answers | Target |"
+HEADLINES = {"overdraw", "hg", "theorem-13", "munin2", "tracker", "population", "garbling"}
 
 
 def all_rows():
@@ -102,13 +103,29 @@ def report(row, index, options):
     ], ratio
 
 
+def line_of(row, index, options):
+    """One line of the table. Only the first size of a row has its name and its target."""
+    (title, *cells), ratio = report(row, index, options)
+    target = ""
+    if row.target and ratio and not index:
+        target = f"{ratio_text(row.target, 'g')}, {'met' if ratio >= row.target else 'missed'}"
+    names = ["", ""] if index else [f"`{row.name}`", title]
+    return "| " + " | ".join([*names, *cells, target]) + " |"
+
+
+def write_table(path, lines):
+    table, page = "\n".join(lines) + "\n", path.read_text(encoding="utf-8")
+    page = re.sub(r"(?m)^\| Row \| Work .*\n(\|.*\n)*", lambda _: table, page, count=1)
+    path.write_text(page, encoding="utf-8")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="the rows to run; by default, all")
     parser.add_argument("--networks", help="a folder of BIF files; by default they are generated")
     parser.add_argument("--repeat", type=int, default=5, help="processes to take the median of")
     parser.add_argument("--cap", type=int, default=20, help="seconds after which Lea is stopped")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="update the tables of the manual")
     parser.add_argument("--measure", nargs=4, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.measure:
@@ -123,24 +140,17 @@ def main():
         parser.error("--write replaces the whole table, so name no rows with it")
     # An installed package has its bytecode, as the peers do; a checkout may not.
     compileall.compile_dir(Path(importlib.util.find_spec("catprob").origin).parent, quiet=1)
-    lines, targets = [HEAD, "|---" * (HEAD.count("|") - 1) + "|"], []
-    print(*lines, sep="\n")
+    head = [HEAD, "|---" * (HEAD.count("|") - 1) + "|"]
+    pages = {"performance.md": list(head), "benchmark.md": list(head)}
+    print(*head, sep="\n")
     for row in rows:
+        lines = pages["performance.md" if row.name in HEADLINES else "benchmark.md"]
         for index in range(len(row.sizes)) if row.name in (options.names or [row.name]) else ():
-            cells, ratio = report(row, index, options)
-            lines.append("| " + " | ".join(["" if index else cells[0], *cells[1:]]) + " |")
+            lines.append(line_of(row, index, options))
             print(lines[-1], flush=True)
-            if row.target and ratio and not index:
-                verdict = "met" if ratio >= row.target else "MISSED"
-                targets.append(
-                    f"{row.name}: the target of {ratio_text(row.target, 'g')} is {verdict}"
-                )
-    print("", *targets, sep="\n")
-    if options.write:
-        table, page = "\n".join(lines) + "\n", PAGE.read_text(encoding="utf-8")
-        page = re.sub(r"(?m)^\| Work \| Size .*\n(\|.*\n)*", lambda _: table, page, count=1)
-        PAGE.write_text(page, encoding="utf-8")
-    return int(any(line.endswith("| DIFFER |") for line in lines))
+    for name, lines in pages.items() if options.write else ():
+        write_table(DOCS / name, lines)
+    return int(any("| DIFFER |" in line for lines in pages.values() for line in lines))
 
 
 if __name__ == "__main__":
