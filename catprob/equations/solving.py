@@ -27,12 +27,13 @@ from catprob.core.terms import Leaf
 from catprob.equations.assertion import Assertion
 from catprob.equations.hidden_types import quote_with_types
 from catprob.equations.linear_sides import LinearSide, occurs
-from catprob.equations.quotes import spelled
+from catprob.equations.quotes import Quote, quote, spelled
 from catprob.equations.sides import Side, domains
 from catprob.equations.solution import Certificate, Solution
 from catprob.equations.tasks import task_for
 from catprob.equations.unknown_matrix import UnknownMatrix
 from catprob.equations.verdict import Verdict
+from catprob.equations.wording import Phrase
 from catprob.errors import SpaceError, SymbolicError, UndecidableError
 from catprob.probability.backends import require_weights
 from catprob.probability.monads import Probability
@@ -42,6 +43,9 @@ from catprob.states.user_functions import evaluating
 
 if TYPE_CHECKING:
     from catprob.equations.checking import Equation
+
+
+_ARROW = Quote[None](" -> ", None, r" \to ")
 
 
 def _typed(box: AbstractBox) -> str:
@@ -195,10 +199,15 @@ def solve(equation: Equation, unknown: Channel, monad: Semantics, on: Space | No
     (on,) = domains(None if on is None else [on])
     _require_only_unknown(equation, box, on)
     sought = f"{_typed(box)} in {monad!r}"
+    typed: Phrase = [f"{box.name}: ", quote(box.dom), _ARROW, quote(box.cod), f" in {monad!r}"]
     with evaluating():
         search = _Search(equation, box, monad, on)
         if (first := search.confirmed(LinearSystem.solution)) is None:
-            return Solution(sought, search.assertion(), certificate=search.certificate())
+            return Solution(
+                sought, search.assertion(), certificate=search.certificate(), sought=typed
+            )
         solution, channel, verdict = first
         second = search.confirmed(lambda system: system.other_solution(solution))
-    return Solution(sought, verdict.about, channel, None if second is None else second[1])
+    return Solution(
+        sought, verdict.about, channel, None if second is None else second[1], sought=typed
+    )

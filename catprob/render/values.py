@@ -58,6 +58,8 @@ def value_latex(value: object) -> str | None:
             return rf"\text{{{value}}}"
         case int() | Fraction() | Ratio() | float() | str() | frozenset():
             return for_pdflatex(Sums().outcome(value))
+        case set():
+            return value_latex(frozenset(value))
         case list() if _is_matrix(value):
             return _matrix(value)
         case list():

@@ -102,7 +102,7 @@ def test_the_page_shows_what_was_tested(folder):
     assert "Counter-model" in model and "mtable" in model.tags
     assert str(2**900) in values and "6 > 5" in values and "svg" not in values.tags
     assert "each side comes to 1 18" in long and "mtable" not in long.tags
-    assert "no channel guess" in unsolved and "pays" in unsolved
+    assert "no channel guess: I → 2 in D" in unsolved and "pays" in unsolved
     assert "Too large" in huge and "hg[1] = shg[1]" in huge
     assert "Not decided" in infinite and "is infinite" in infinite
     assert "FAILED" in wrong and "left weight 5 12 right weight 1 2" in wrong
