@@ -225,6 +225,8 @@ class Channel(Morphism, Tabulated, Drawn):
         packed = count != 1 and len(args) == 2 and isinstance(args[0], tuple)
         ins, outs = (args[:1], args[1:]) if packed else (args[:count], args[count:])
         program, ins = self.program_at(ins)
+        if not outs and program.cod.wires:
+            raise SpaceError("weight needs an outcome y after the input x: write weight(x, y)")
         return program.weight(ins, outs[0] if len(outs) == 1 else outs)
 
     def raw_matrix(self) -> list[list[Any]]:

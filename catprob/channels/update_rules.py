@@ -33,6 +33,11 @@ def as_state(prior: State | CustomState | Channel) -> State:
     return prior if isinstance(prior, State) else D.read_value(prior, None)
 
 
+def _require_channel(channel: object, call: str) -> None:
+    if not isinstance(channel, Channel):
+        raise SpaceError(f"{brief(channel)} is not a channel: give the arguments as in {call}")
+
+
 def pearl(prior: State | CustomState | Channel, channel: Channel, evidence: Predicate | Any) -> Any:
     """Pearl's rule: update the prior with the evidence, pulled back along the channel.
 
@@ -40,6 +45,7 @@ def pearl(prior: State | CustomState | Channel, channel: Channel, evidence: Pred
     >>> print(pearl(uniform(Fin(2)), c, {0}))
     9/11|0> + 2/11|1>
     """
+    _require_channel(channel, "pearl(prior, channel, evidence)")
     if isinstance(prior, Channel):
         prior = prior.at()
     if isinstance(prior, CustomState) and prior.monad.common_with(Subdistribution()):
@@ -58,6 +64,7 @@ def jeffrey(prior: Any, channel: Channel, observed: Any) -> Any:
     >>> print(jeffrey(uniform(Fin(2)), c, flrn(Multiset([0, 0, 1]))))
     173/297|0> + 124/297|1>
     """
+    _require_channel(channel, "jeffrey(prior, channel, observed)")
     if isinstance(observed, Multiset):
         raise SpaceError(
             f"Jeffrey's rule needs the observations as a distribution, but {brief(observed)} is a "

@@ -12,7 +12,7 @@ from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
 from catprob.core.messages import brief, shorten
-from catprob.core.operands import HasTerm
+from catprob.core.operands import HasTerm, how_to_use
 from catprob.core.semantics import Semantics
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Term
@@ -121,6 +121,11 @@ def _check_chain(
             if verdicts[-1].counterexample is not None:
                 break
     return combined(verdicts)
+
+
+@how_to_use.register
+def _of_axiom(value: Axiom) -> str:
+    return "To assume an axiom, pass it to prove as given="
 
 
 def equation_of(lhs: Side | Equation, rhs: Side | None) -> Equation:

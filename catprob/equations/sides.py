@@ -21,8 +21,9 @@ from catprob.core.types.examples import example_domain
 from catprob.core.types.inference import finished, generic_error
 from catprob.core.types.unification import meet, widen
 from catprob.core.types.widening import fitted
-from catprob.errors import SpaceError, UndecidableError
+from catprob.errors import CatProbError, SpaceError, UndecidableError
 from catprob.probability.monads import semantics_of
+from catprob.states.measures.covering import cover
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets
 from catprob.states.state import State
@@ -126,6 +127,10 @@ def _example_for(terms: Sequence[Term]) -> str:
         return ""
     if any(isinstance(leaf.box, Dirichlet) for term in terms for leaf in all_leaves(term)):
         dom = beside(wire.full if isinstance(wire, Multisets) else wire for wire in dom.wires)
+    try:
+        cover(dom)
+    except CatProbError:
+        return ", or Fin([...]) with some inputs of that shape"
     return f", as in on={shorten(repr(dom))}"
 
 
@@ -140,8 +145,8 @@ def require_typed(terms: Sequence[Term]) -> None:
         if not term.dom.known:
             raise UndecidableError(
                 f"{shorten(str(of_term(term)))} is generic, so there is no domain to cover: pass "
-                f"on= a space of the shape {term.dom!r}{_example_for(terms)}. To cover all sizes "
-                "and colours, use prove"
+                f"on= a space of the shape {term.dom!r}{_example_for(terms)}. Or give it that "
+                "domain with .on(space), or use prove to cover all sizes and colours"
             )
         if not term.known:
             raise UndecidableError(str(generic_error(term)))

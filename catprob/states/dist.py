@@ -128,7 +128,7 @@ class Simplex(Space):
     def _point(self, value: object) -> Dist:
         if not isinstance(value, Dist):
             if not isinstance(value, SignedDist) or value.table.negative():
-                raise self.outside(value, "give a distribution, as in Dist('1/3|0> + 2/3|1>')")
+                raise self.outside(value, "give a distribution, as in Dist({label: weight, ...})")
             value = Dist.unchecked(value.space, value.table)
         point: Dist = value.over(self.base)
         if self.is_full and len(point.items()) < self.base.size:

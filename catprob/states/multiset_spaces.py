@@ -105,7 +105,7 @@ class Multisets(Space):
         if not isinstance(value, Multiset):
             if isinstance(value, Counter):
                 return self.read(Multiset(value))
-            raise self.outside(value, "give a multiset, as in Multiset('2|0> + 1|1>')")
+            raise self.outside(value, "give a multiset, as in Multiset({colour: count, ...})")
         if self.balls is not None and not same_size(sum(value.counts), self.balls):
             self.require_concrete()
             raise self.outside(value, f"it has {value.size} balls, not {self.balls}")
