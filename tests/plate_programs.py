@@ -150,6 +150,26 @@ def wrong_moves(seed):
     return offered(channel, fed=seed % 2 == 0)
 
 
+def wrong_pours(seed):
+    """`offered`, for a random program each of whose runs makes urns that are poured together."""
+    rng = random.Random(seed)
+    colours, last = rng.choice([(X, f), (X, d), (B, SIGNED), (B, LEAKY)])
+    unary = [mn[L], mn[1], acc[1], sam, dirac, last, M.lift(last), flatten, mn[L].sharp()]
+    choices = [(c, 1) for c in unary] + [(c, 2) for c in (add, add, acc[2], mzip)]
+    while True:
+        run = program(rng, colours * D(colours), choices, rng.randint(2, 4))[0]
+        if len(run.cod.wires) <= 2 and run.cod.wires[0].colour_space == colours:
+            with suppress(CatProbError):
+                rest = beside(run.cod.wires[1:])
+                parts = (
+                    idn.on(run.cod.wires[0]) * discard.on(rest),
+                    discard.on(run.cod.wires[0]) * idn.on(rest),
+                )
+                outs = pair(flatten @ M.lift(parts[0]), M.lift(parts[1]))
+                ins = mzip @ (idn.on(M[K](colours)) * (mn[K] @ dirac.on(D(colours))))
+                return offered(outs @ M.lift(run) @ ins, fed=seed % 2 == 0)
+
+
 def offered(channel, fed):
     """Offer each move all boxes and all pairs of boxes on the way to a program's normal form.
 
@@ -207,7 +227,7 @@ def verdicts(seed):
 if __name__ == "__main__":
     tally = Counter()
     for seed in range(*map(int, sys.argv[1:3])):
-        confirmed, refuted = wrong_moves(seed)
+        confirmed, refuted = (wrong_pours if seed % 3 == 0 else wrong_moves)(seed)
         tally.update(confirmed)
         for entry in refuted:
             print(f"A wrong move at the seed {seed}:", *entry, sep="\n  ")

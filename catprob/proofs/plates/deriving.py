@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import heapq
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from catprob import _limits
 from catprob.channels.abstract import abstract_boxes
@@ -22,6 +23,7 @@ from catprob.proofs.markov.premises import Premises
 from catprob.proofs.markov.rewrites import Rewrite, Rule, filled
 from catprob.proofs.markov.vacuity import require_consistent, require_possible
 from catprob.proofs.plates.normalising import Normaliser, layers
+from catprob.proofs.plates.postponing import drawing_last
 from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
 from catprob.states.dist import Simplex
@@ -44,8 +46,12 @@ def has_plates(term: Term) -> bool:
     return any(isinstance(leaf.box, _ONLY_AS_PLATES) for leaf in all_leaves(term))
 
 
-def _reversed(steps: Sequence[Rewrite]) -> list[Rewrite]:
-    return [step._replace(forwards=not step.forwards) for step in reversed(steps)]
+def _there_and_back(left: Sequence[Rewrite], right: Sequence[Rewrite]) -> list[Rewrite]:
+    """Two paths to one net as a path between their starts. It turns where they first meet."""
+    before = [[filled(step.context, step.sides[0]) for step in path] for path in (left, right)]
+    if (met := next((net for net in before[0] if net in before[1]), None)) is not None:
+        left, right = left[: before[0].index(met)], right[: before[1].index(met)]
+    return [*left, *(step._replace(forwards=not step.forwards) for step in reversed(right))]
 
 
 class _Search:
@@ -55,6 +61,7 @@ class _Search:
         self.premises, self.book = premises, Rulebook(premises)
         self.normaliser = Normaliser(self.book)
         self._restated: dict[Rule, Rule | None] = {}
+        self.normal_form: Callable[[Net], tuple[list[Rewrite], Net]] = self.normaliser.steps
 
     def rules(self) -> list[Rule]:
         """The premises, with their sides in normal form."""
@@ -105,13 +112,13 @@ class _Search:
         tickets, budget = itertools.count(), _limits.current().search // _STEPS_A_REWRITE
 
         def arrive(side: int, path: list[Rewrite], net: Net, depth: int) -> list[Rewrite] | None:
-            steps, net = self.normaliser.steps(net)
+            steps, net = self.normal_form(net)
             if net not in reached[side]:
                 reached[side][net] = path + steps
                 cost = sum(len(layer.nodes) for layer in layers(net, self.book.frames)) + depth
                 heapq.heappush(queue, (cost, next(tickets), depth, side, net))
             met = net in reached[1 - side]
-            return reached[0][net] + _reversed(reached[1][net]) if met else None
+            return _there_and_back(reached[0][net], reached[1][net]) if met else None
 
         arrive(0, [], ends[0], 0)
         if (found := arrive(1, [], ends[1], 0)) is not None:
@@ -136,6 +143,13 @@ def _attempts(search: _Search) -> Iterator[tuple[Sequence[Net], Sequence[Rule]]]
         yield from ((start, rules) for start in starts)
     if search.compute([search.normaliser.steps(end)[1] for end in ends]):
         yield from ((start, search.rules()) for start in starts)
+    usual, search.normal_form = (
+        search.normal_form,
+        functools.partial(drawing_last, search.normaliser),
+    )
+    for start in starts:
+        if any(search.normal_form(end)[1] != usual(end)[1] for end in start):
+            yield start, search.rules()
 
 
 def derive(claim: Claim) -> Derivation:

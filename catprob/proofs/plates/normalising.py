@@ -170,12 +170,15 @@ def _like_plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
 
 MOVES: Sequence[tuple[Move, Pieces]] = (
     (rulebook.DEFINE, _boxes),
+    (rulebook.COUNT_PARTS, _boxes),
+    (rulebook.PLAIN_DRAW, _boxes),
     (rulebook.PASS_ON, _plates),
     (rulebook.SAMPLE, _neighbours),
     (rulebook.CUT, _plates),
     (rulebook.UNROLL, _to_unroll),
     (rulebook.COUNT_FIRST, _after_counting(_plates)),
     (rulebook.DRAW, _neighbours),
+    (rulebook.DRAW_IN_RUNS, _neighbours),
     (rulebook.FUSE, _after_counting(_neighbours)),
     (rulebook.SPLIT, _neighbours),
     (rulebook.DISTRIBUTE, _neighbours),
@@ -203,6 +206,10 @@ class Normaliser:
             steps.append(step)
             net = filled(step.context, step.rule.rhs)
         return steps, net
+
+    def step(self, net: Net, move: Move) -> Rewrite | None:
+        """One use of this move, if it applies anywhere."""
+        return self._step(net, move, dict(MOVES)[move])
 
     def _step(self, net: Net, move: Move, pieces: Pieces) -> Rewrite | None:
         for nodes in pieces(net, self.book.frames):

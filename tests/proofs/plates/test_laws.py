@@ -75,6 +75,21 @@ LAWS = {
     ),
     "mn of a state": lambda: prove(mn[K] @ p.sharp(), acc[K] @ p**K),
     "a marginal of mn": lambda: prove(M.lift(first) @ mn[K], mn[K] @ D.lift(first), on=D(X * Y)),
+    "frequencies are natural as points": lambda: prove(
+        flrn.sharp() @ M.lift(d), D.lift(d) @ flrn.sharp(), on=URN
+    ),
+    # Draws from sums.
+    "a draw from a sum is natural": lambda: prove(
+        M.lift(g) @ hg[N] @ add @ (M.lift(f) * M.lift(f2)),
+        hg[N] @ add @ (M.lift(g @ f) * M.lift(g @ f2)),
+        on=URN * M[L](X),
+    ),
+    "a ball of a sum is natural": lambda: prove(
+        flrn @ add @ (pml * pml), sam @ flrn @ add, on=M[K](D(X)) * M[L](D(X))
+    ),
+    "a draw from flatten is natural": lambda: prove(
+        DD @ flatten @ M.lift(M.lift(f)), M.lift(f) @ DD @ flatten, on=M[K](M[L](X))
+    ),
     # The multizip.
     "mzip is natural": lambda: prove(
         mzip @ (M.lift(f) * M.lift(h)), M.lift(f * h) @ mzip, on=M[K](X) * M[K](Z)

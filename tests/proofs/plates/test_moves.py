@@ -3,7 +3,22 @@
 import pickle
 
 import pytest
-from plate_programs import LEAKY, SIGNED, B, K, L, X, agree, d, f, g, offered, verdicts, wrong_moves
+from plate_programs import (
+    LEAKY,
+    SIGNED,
+    B,
+    K,
+    L,
+    X,
+    agree,
+    d,
+    f,
+    g,
+    offered,
+    verdicts,
+    wrong_moves,
+    wrong_pours,
+)
 
 from catprob import *
 from catprob.catalog import STATEMENTS, verify
@@ -14,7 +29,9 @@ first, second = idn.on(X) * discard.on(X), discard.on(X) * idn.on(X)
 URN, URNS = M[K](X), M[K](M[L](X))
 
 SHOWCASES = {
-    "define": [(acc[K + 1] @ iid[K + 1]).on(D(X)), (M.lift(f) @ DD).on(URN), hg[0].on(URN)],
+    "define": [iid[K + 1].on(D(X)), M.lift(f).on(URN)],
+    "count_parts": [acc[K + 1].on(X ** (K + 1)), acc[2].on(X * X)],
+    "plain_draw": [DD.on(URN), hg[0].on(URN), hg[K].on(URN)],
     "pass_on": [M.lift(idn).on(URN), D.lift(idn).on(D(X)), idn.on(X) ** K],
     "sample": [(pair(mn[K], sam, idn) @ D.lift(f)), (mn[K] @ mn[L].sharp() @ f.sharp())],
     "fuse": [
@@ -31,6 +48,11 @@ SHOWCASES = {
         hg[K] @ acc[L] @ f**L,
         (flrn @ flatten).on(URNS),
         (DD @ M.lift(SIGNED)).on(M[K](B)),
+    ],
+    "draw_in_runs": [
+        (flrn.sharp() @ M.lift(d)).on(URN),
+        (pair(mn[K] @ hg[K].sharp(), idn) @ M.lift(d)).on(M[L](X)),
+        (mn[2] @ pair(flrn, flrn).sharp() @ M.lift(d)).on(URN),
     ],
     "split": [
         pair(hg[K], M.lift(f)) @ mn[L].on(D(X)),
@@ -65,6 +87,12 @@ def test_a_move_is_confirmed_by_brute_force(name):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_move_is_wrong_on_a_random_program(seed):
     assert not wrong_moves(seed)[1]
+
+
+def test_no_urns_are_poured_wrongly():
+    found = [wrong_pours(seed) for seed in range(4)]
+    assert not any(refuted for _, refuted in found)
+    assert sum("pour" in confirmed for confirmed, _ in found) > 1
 
 
 def test_prove_and_check_never_disagree():
@@ -105,6 +133,22 @@ TRAPS = {
     "pairs are not cut into their parts": lambda: (
         (pair(M.lift(f @ first), M.lift(second)) @ M.lift(copy @ g)).on(URN),
         pair(M.lift(f @ g), M.lift(g)).on(URN),
+    ),
+    "the runs of a plate draw from one random urn": lambda: (
+        (mn[L] @ flrn.sharp() @ M.lift(f)).on(URN),
+        (M.lift(f) @ mn[L] @ flrn.sharp()).on(URN),
+    ),
+    "a ball that is not drawn from a sum can still fail": lambda: (
+        (flrn @ add @ (M.lift(LEAKY) * M.lift(LEAKY))).on(M[K](B) * M[L](B)),
+        (LEAKY @ flrn @ add).on(M[K](B) * M[L](B)),
+    ),
+    "runs that read their outer run are not poured": lambda: (
+        (flatten @ M.lift(mn[L] @ f.sharp()) @ mn[K]).on(D(X)),
+        (M.lift(f) @ mn[K * L]).on(D(X)),
+    ),
+    "an inner urn that is poured twice is one draw": lambda: (
+        flatten @ mn[K] @ (add @ copy @ mn[L].on(D(X))).sharp(),
+        mn[2 * K * L].on(D(X)),
     ),
     "one shared draw is not a draw in each run": lambda: (
         mn[K] @ dirac @ f,
@@ -162,6 +206,14 @@ def test_a_hypothesis_inside_a_plate_is_among_the_facts():
     assert not prove(M.lift(f), M.lift(g), on=URN)
 
 
+def test_a_proof_lists_the_laws_that_open_its_boxes():
+    assert any(
+        "DD = hg" in x for x in prove(M.lift(f) @ DD, M.lift(f) @ hg[L - 1], on=M[L](X)).facts
+    )
+    counted = prove(M.lift(idn) @ acc[K + L], add @ (acc[K] * acc[L]), on=X ** (K + L))
+    assert any("acc[K + L]" in fact for fact in counted.facts)
+
+
 @pytest.mark.parametrize(
     "law",
     [
@@ -172,6 +224,8 @@ def test_a_hypothesis_inside_a_plate_is_among_the_facts():
         lambda: prove((idn.on(X**K) * discard) @ arr[K + L], arr[K] @ hg[K], on=M[K + L](X)),
         lambda: prove(acc[1] @ flrn, hg[1], on=URN),
         lambda: prove(DD, hg[K], on=M[K + 1](X)),
+        lambda: prove(hg[K], idn, on=URN),
+        lambda: prove(hg[0], acc[0] @ discard, on=URN),
         lambda: prove(mn[K] @ DDir, idn, on=URN),
     ],
 )

@@ -41,7 +41,7 @@ def _blocks(size: SizeLike, base: Space, wires: Wires) -> list[Block]:
     return blocks
 
 
-def _drawn(reader: Node) -> list[Block]:
+def drawn_by(reader: Node) -> list[Block]:
     """What `hg`, `flrn` or `arr` takes from an urn, without replacement. Other boxes give []."""
     box = reader.kind.leaf.box
     if isinstance(box, Hypergeometric):
@@ -53,7 +53,7 @@ def _drawn(reader: Node) -> list[Block]:
     return []
 
 
-def _take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
+def take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
     """`hg` or `flrn` on an urn, whichever gives such a block."""
     held = [Multisets(base, balls(sketch.types[urn]))]
     if block.mode is None:
@@ -68,25 +68,35 @@ def _take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
 def define(sketch: Sketch, node: Node) -> Nodes:
     """Write a box as the plate that it is, without the outputs that nothing reads.
 
-    `DD` is a draw of all balls but one, and a draw of all balls changes nothing. `iid` and `acc`
-    treat each part of a sequence alone.
+    `iid` draws each part of a sequence alone.
     """
     if runs := sketch.opened(node):
         gives = [give for wire in sketch.wanted if (give := runs.give_on(wire))]
         return sketch.closed(runs._replace(gives=gives)) if gives or not node.kind.droppable else []
+    if isinstance(box := node.kind.leaf.box, Independent) and node.outs:
+        return list(_independent(sketch, node, box.size, colours(node.kind.ins[0])))
+    return None
+
+
+def count_parts(sketch: Sketch, node: Node) -> Nodes:
+    """`acc` counts each part of a sequence alone, and the urns are added."""
+    box = node.kind.leaf.box
+    if isinstance(box, Accumulate) and node.ins and not sketch.frames.of(node.kind):
+        return list(_counted(sketch, node, box.size, colours(node.kind.outs[0])))
+    return None
+
+
+def plain_draw(sketch: Sketch, node: Node) -> Nodes:
+    """`DD` draws all balls but one. A draw of no ball is empty, and one of all balls is the urn."""
     box, ins, outs = node.kind.leaf.box, node.kind.ins, node.kind.outs
     if isinstance(box, DrawOne) and box.gain < 0 and (held := balls(ins[0])) is not None:
-        drawn = _take(sketch, Block(held - 1, Mode.URN, ()), node.ins[0], colours(ins[0]))
+        drawn = take(sketch, Block(held - 1, Mode.URN, ()), node.ins[0], colours(ins[0]))
         return [drawn._replace(outs=node.outs)]
     if isinstance(box, Hypergeometric) and same_size(box.size, 0) and balls(ins[0]) is not None:
         return sketch.total([], node.outs[0], colours(outs[0]))
     if isinstance(box, Hypergeometric) and same_size(box.size, balls(ins[0])):
         sketch.join(node.outs, node.ins)
         return []
-    if isinstance(box, Independent) and node.outs:
-        return list(_independent(sketch, node, box.size, colours(ins[0])))
-    if isinstance(box, Accumulate) and node.ins:
-        return list(_counted(sketch, node, box.size, colours(outs[0])))
     return None
 
 
@@ -117,7 +127,7 @@ def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     `arr`. The other runs must be free to go: they cannot fail, and nothing else sees their chance.
     One ball of poured urns of one size is one ball of one of them.
     """
-    runs, blocks = sketch.opened(plate), _drawn(reader)
+    runs, blocks = sketch.opened(plate), drawn_by(reader)
     if not runs or len(blocks) != 1 or reader.ins != plate.outs or not runs.is_symmetric:
         return None
     (block,), (give,) = blocks, runs.gives
@@ -133,7 +143,7 @@ def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     if give.mode is Mode.POURED and block.mode is not None:
         return None
     nodes, reads = [plate], list(runs.reads)
-    taken = [_take(sketch, block, read.outer, read.port.inside) for read in reads]
+    taken = [take(sketch, block, read.outer, read.port.inside) for read in reads]
     if block.mode is Mode.URN:
         reads = [read._replace(outer=n.outs[0]) for read, n in zip(reads, taken, strict=True)]
         gives = [give._replace(outer=reader.outs[0])]
@@ -141,9 +151,23 @@ def draw(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     nodes += [node._replace(outs=read.inner) for read, node in zip(reads, taken, strict=True)]
     nodes += runs.nodes
     if give.mode is Mode.POURED:
-        nodes.append(_take(sketch, block, give.inner[0], colours(give.port.inside)))
+        nodes.append(take(sketch, block, give.inner[0], colours(give.port.inside)))
     sketch.join(reader.outs, nodes[-1].outs if give.mode is Mode.POURED else give.inner)
     return nodes
+
+
+def draw_in_runs(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
+    """Each run of another plate can draw first, if the plate that it draws from is deterministic.
+
+    Such a plate gives the same urn each time, so each draw may as well have a copy of its own.
+    """
+    if not (plate.kind.deterministic and (runs := sketch.opened(reader))):
+        return None
+    for place, node in enumerate(runs.nodes):
+        if (drawn := draw(sketch, plate, node)) is not None:
+            nodes = [*runs.nodes[:place], *drawn[1:], *runs.nodes[place + 1 :]]
+            return [plate, *sketch.closed(runs._replace(nodes=nodes))]
+    return None
 
 
 def split(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
@@ -152,7 +176,7 @@ def split(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
     Its runs are independent and alike, and all its outputs forget their order. So the draw may
     take the first runs. Each output is then the sum over the parts, for all its readers.
     """
-    runs, blocks = sketch.opened(plate), _drawn(reader)
+    runs, blocks = sketch.opened(plate), drawn_by(reader)
     if not (runs and blocks and runs.gives_urns) or runs.reads or runs.size is None:
         return None
     dealt, rest = runs.give_on(reader.ins[0]), runs.size - sum(block.size for block in blocks)

@@ -25,7 +25,7 @@ from catprob.urns.draws import Multinomial
 
 
 class Move(NamedTuple):
-    """`name` stands over the equals sign. `laws` are what the move rests on."""
+    """`name` stands over the equals sign. `laws` are what it needs beyond the definitions."""
 
     name: str
     make: Callable[..., Nodes]
@@ -35,18 +35,22 @@ class Move(NamedTuple):
 _PLATES = "the definitions of the boxes as plates"
 _UNDONE = "acc[K] @ arr[K] = idn"
 _SHUFFLED = "arr[K] @ acc[K] is a uniformly random permutation"
-_FIRST = "the first K balls of arr[L] are arr[K] @ hg[K]"
+_FIRST = "the first K balls of arr[L] are arr[K] @ hg[K], and the first ball is flrn"
+_PLAIN = "on M[L](X), DD = hg[L - 1], hg[L] = idn, and hg[0] is empty"
 _ADDS = "acc[K + L] = add @ (acc[K] * acc[L])"
 _MONOID = "add is associative and commutative"
 _SAMPLED = "a point is the distribution of its samples"
 
-DEFINE = Move("definitions", draw_moves.define, (_PLATES,))
+DEFINE = Move("definitions", draw_moves.define)
+COUNT_PARTS = Move("definitions", draw_moves.count_parts, (_ADDS,))
+PLAIN_DRAW = Move("definitions", draw_moves.plain_draw, (_PLAIN,))
 PASS_ON = Move("pass an urn or a point on", moves.pass_on, (_UNDONE, _SAMPLED))
 SAMPLE = Move("sample a point", moves.sample, (_SAMPLED,))
 FUSE = Move("fuse plates", moves.fuse, (_SHUFFLED,))
 CUT = Move("cut a plate", moves.cut)
 COUNT_FIRST = Move("count first", moves.count_first, (_SHUFFLED,))
 DRAW = Move("draw first", draw_moves.draw, (_SHUFFLED, _FIRST))
+DRAW_IN_RUNS = Move("draw first", draw_moves.draw_in_runs, (_SHUFFLED, _FIRST))
 SPLIT = Move("split a plate", draw_moves.split, (_SHUFFLED, _FIRST, _ADDS))
 DISTRIBUTE = Move("plate of a sum", sum_moves.distribute, (_SHUFFLED, _ADDS))
 NEST = Move("nest plates", sum_moves.nest, (_SHUFFLED, _ADDS))
@@ -98,7 +102,7 @@ class Rulebook:
         nodes = move.make(sketch, *piece.nodes) if piece.is_typed() else None
         if nodes is None or (new := sketch.net(nodes)) == normal(piece):
             return None
-        return self._admit(Rule(piece, new, move.name, move.name), move.laws)
+        return self._admit(Rule(piece, new, move.name, move.name), (_PLATES, *move.laws))
 
     def inside(self, kind: Kind, step: Rewrite) -> Rule | None:
         """A step on the inner diagram of a plate, as a rule for the plate."""
@@ -111,7 +115,8 @@ class Rulebook:
             Net(kind.ins, (Node(each, ins, outs),), outs)
             for each in (kind, self.frames.kind(frame._replace(body=body)))
         )
-        return self._admit(attrs.evolve(step.rule, lhs=lhs, rhs=rhs), self.facts(step.rule))
+        facts = (_PLATES, *self.facts(step.rule))
+        return self._admit(attrs.evolve(step.rule, lhs=lhs, rhs=rhs), facts)
 
     def restated(self, rule: Rule, chains: Sequence[Sequence[Rewrite]]) -> Rule | None:
         """A premise between the nets that these two chains of moves lead its sides to."""
