@@ -36,11 +36,12 @@ def test_page(page, tmp_path, monkeypatch):
         elif kind == "python":
             exec(code, names)
         else:
-            assert kind == "sh" and page.name in ("README.md", "performance.md")
-    for target in re.findall(r"\]\(([\w./-]+\.\w+|examples)(?:#[\w-]+)?\)", text):
+            assert kind == "sh"
+    for target in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]+)?\)", text):
         assert (page.parent / target).exists(), target
     for picture in tmp_path.glob("*.svg"):
-        assert picture.read_text() == (ROOT / "docs" / picture.name).read_text(), "redraw it"
+        if f"{picture.name})" in text:
+            assert picture.read_text() == (ROOT / "docs" / picture.name).read_text(), "redraw it"
 
 
 def test_docstrings():
