@@ -9,12 +9,13 @@ import attrs
 
 from catprob._lazy import cached_property
 from catprob.algebra.solver import has_integer_solution
-from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.spaces.sizes import SizeCondition, SizeVariable
 from catprob.proofs.counting.trusted.linear_forms import (
     Linear,
     RefusedError,
     Variable,
     of_size,
+    size_variable,
 )
 
 
@@ -26,11 +27,22 @@ def _text(form: Linear, names: dict[Variable, str]) -> str:
     return f"(+ 0 {number(form.constant)} {' '.join(terms)})"
 
 
+def _of_product(product: Variable, factors: Sequence[str], names: dict[Variable, str]) -> str:
+    """All that the solver knows of a product: it is 0 if a factor is, and else not below any."""
+    whole = names[product]
+    parts = [_text(size_variable(SizeVariable(name)).form, names) for name in factors]
+    zero = " ".join(f"(= {part} 0)" for part in parts)
+    large = " ".join(f"(>= {whole} {part})" for part in parts)
+    return f"(ite (or {zero}) (= {whole} 0) (and {large}))"
+
+
 def _solvable(at_least_zero: Iterable[Linear], not_zero: Iterable[Linear]) -> bool:
     """Whether integers meet the constraints. Sizes are at least 0, and numbers of colours 1."""
     names: dict[Variable, str] = {}
     facts = [f"(>= {_text(form, names)} 0)" for form in at_least_zero]
     facts += [f"(distinct {_text(form, names)} 0)" for form in not_zero]
+    products = {v: v.source.factors for v in names if v.source and len(v.source.factors) > 1}
+    facts += [_of_product(v, factors, names) for v, factors in products.items()]
     facts += [f"(>= {name} {int(v.source.of_object)})" for v, name in names.items() if v.source]
     return has_integer_solution(len(names), " ".join(facts))
 
