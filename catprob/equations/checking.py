@@ -197,6 +197,8 @@ class Equation(Drawn):
     5
     """
 
+    _internal = "independence reading terms"
+
     sides: tuple[Side, ...]
     name: str | None
     almost_surely: Side | None = None

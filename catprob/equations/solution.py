@@ -12,6 +12,7 @@ import attrs
 from catprob import _above
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel
+from catprob.core.members import Public
 from catprob.core.messages import brief, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
@@ -47,7 +48,7 @@ def _amount(number: Fraction) -> str:
 
 
 @attrs.frozen(repr=False, slots=False)
-class Certificate:
+class Certificate(Public):
     """Why no channel solves an equation: payoffs with which its sides cannot earn the same.
 
     `payoffs[i][x][y]` is the payoff of the output y at the input x, for equals sign number i,
@@ -63,6 +64,8 @@ class Certificate:
     >>> certificate.best < certificate.needed
     True
     """
+
+    _internal = "remarks"
 
     payoffs: tuple[Mapping[Any, Mapping[Any, Fraction]], ...]
     best: Fraction
@@ -114,7 +117,7 @@ class Certificate:
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class Solution:
+class Solution(Public):
     """True if some channel solves the equation. Then `channel` is one, and `check` confirmed it.
 
     `other` is a second such channel, or None if it is proved that there is no second one. A false
@@ -127,6 +130,8 @@ class Solution:
       start is
         2/5|0> + 3/5|1>
     """
+
+    _internal = "answer remarks solvers"
 
     unknown: str
     """The name of the unknown, with its type and the monad in which it was sought."""

@@ -13,6 +13,7 @@ from catprob import _above
 from catprob._moved import restore_fields
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel
+from catprob.core.members import Public
 from catprob.core.messages import brief, code, shorten
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion, Region
@@ -37,7 +38,7 @@ def _instance_quote(value: object) -> Quote[Any]:
 
 
 @attrs.frozen(repr=False, slots=False)
-class Counterexample:
+class Counterexample(Public):
     """At `input`, the two sides give `outcome` the unequal weights `lhs` and `rhs`.
 
     `kind` is "weight" or "density"; or "mean", when `outcome` is the text of a monomial whose means
@@ -50,6 +51,8 @@ class Counterexample:
     >>> hg[2](found.input)[found.outcome] == found.lhs != found.rhs
     True
     """
+
+    _internal = "remarks"
 
     input: Any
     outcome: Any
@@ -97,7 +100,7 @@ class Counterexample:
 
 
 @attrs.frozen(repr=False, slots=False)
-class Verdict:
+class Verdict(Public):
     """True if the claim was proved on all that `covered` lists; else it has a `counterexample`.
 
     `cases` counts the inputs that were evaluated; a generic point counts once. `assumptions` are
@@ -108,6 +111,8 @@ class Verdict:
     >>> bool(verdict), verdict.cases
     (True, 3)
     """
+
+    _internal = "after answer derived of parts remarks restated"
 
     claim: str
     covered: tuple[str, ...]

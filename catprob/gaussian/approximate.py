@@ -6,7 +6,7 @@ import math
 import random
 from typing import Any
 
-from catprob import SpaceError, WeightError
+from catprob import SpaceError, TooLargeError, WeightError
 from catprob.extend import plot_axes
 from catprob.gaussian.kernels import Kernel
 from catprob.gaussian.matrices import Entry, published, symmetric_factors
@@ -21,6 +21,11 @@ def _float(number: Entry) -> float:
         raise WeightError(
             f"this Gaussian holds {published(number)}, so it has no samples and no plot: "
             "substitute numbers with subs first"
+        ) from None
+    except OverflowError:
+        raise TooLargeError(
+            "this Gaussian holds a number that no float can hold, so it has no samples and no "
+            "plot: scale it down with linear first"
         ) from None
 
 
