@@ -26,7 +26,6 @@ from catprob.urns.sequences import acc, arr, mzip, pml
 B = Fin(2)
 W, Y, Z = objects("W Y Z")
 g = Channel.abstract("g", Y, Z)
-any_channel = Channel.symbolic
 DEFINITION = "it is a definition from which proofs by plates start"
 
 

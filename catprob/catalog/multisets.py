@@ -37,6 +37,7 @@ from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.objects import objects
 from catprob.core.spaces.space import I, Space
 from catprob.equations.checking import Equation
+from catprob.equations.verdict import Verdict
 from catprob.probability.monads import D
 from catprob.states.dist import Dist, SignedDist
 from catprob.states.measures.measure import uniform
@@ -100,6 +101,14 @@ def _double_daggers(X: Space) -> Iterator[Any]:
     for support in range(1, len(X) + 1):
         prior = Dist(generic_weights("p", Fin(support)), over=X)
         yield Equation(c.dagger(prior).dagger(c @ prior), c).check(almost_surely=prior)
+
+
+def _observing_twice() -> Verdict:
+    """Pearl's update is an observation followed by normalising, which only divides by a number."""
+    X, Y = objects("X Y")
+    prior, c = Channel.abstract("p", I, X), Channel.abstract("c", X, Y)
+    q, r = (pair(idn, Channel.abstract(name, Y, I, total=False) @ c) for name in "qr")
+    return Equation(r @ q @ prior, q @ r @ prior).prove()
 
 
 def _pearl_twice(X: Space) -> Equation:
@@ -315,9 +324,9 @@ STATEMENTS = (
     Statement(
         "updates.pearl",
         "updates",
-        "Pearl updates commute",
-        _pearl_twice,
-        no_proof="it is about states and predicates, and `prove` takes channels",
+        "Pearl updates commute, even before they are normalised",
+        _observing_twice,
+        numbers=_pearl_twice,
     ),
     Statement(
         "updates.not-jeffrey", "updates", "Jeffrey updates commute", _jeffrey_twice, holds=False

@@ -249,3 +249,11 @@ def test_a_law_is_proved_without_a_hint(name):
 @pytest.mark.parametrize("name", NON_LAWS)
 def test_a_false_claim_gets_a_counterexample(name):
     assert NON_LAWS[name]().counterexample is not None
+
+
+def test_a_product_of_sizes_follows_its_factors():
+    assert prove(flrn @ flatten, flrn @ flrn, on=M[K](M[L](X))).conditions == (K >= 1, L >= 1)
+    assert prove(hg[K] @ mn[K * L], mn[K], on=POINT, given=L >= 1).conditions == (L >= 1,)
+    assert prove(hg[K] @ mn[K * L], mn[K], on=POINT).conditions == (K <= K * L,)
+    with pytest.raises(DomainError, match="no sizes meet"):
+        prove(flrn @ mn[K * L], sam, on=POINT, given=K == 0)
