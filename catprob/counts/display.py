@@ -8,7 +8,7 @@ import sympy
 from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 
-from catprob import Dist, SpaceError, SubDist
+from catprob import Dist, SpaceError, SubDist, _above
 from catprob.counts.balls import enclosed
 from catprob.counts.branches import Branches, at_each_value, outcome_of, summed_over
 from catprob.counts.expressions import is_short, published, text_of, to_sympy
@@ -19,7 +19,6 @@ from catprob.counts.sampling import Cumulative, numbered
 from catprob.counts.series import coefficient, require_digits
 from catprob.counts.signs import Requirement
 from catprob.extend import Space, plot_axes, require_limit
-from catprob.render.line_breaks import broken
 
 _LATEX_NAMES = {"poisson": "Poisson", "geometric": "Geometric", "negative_binomial": "NegBin"}
 _SPACED_BARS = 60
@@ -130,7 +129,7 @@ def to_latex(branches: Branches, space: Space) -> str:
         printer.doprint(g) if at == () else rf"\left({printer.doprint(g)}\right) {_ket(at)}"
         for at, g in _formulas(branches, space)
     ]
-    return broken(rf"G({bound}) = {' + '.join(rows) or 0}")
+    return _above.output.broken(rf"G({bound}) = {' + '.join(rows) or 0}")
 
 
 class _LongLatex(LatexPrinter):  # type: ignore[misc]

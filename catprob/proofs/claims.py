@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import attrs
 
 from catprob._moved import restore_fields
+from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel, of_term
 from catprob.core.spaces.sizes import SizeCondition, size_names
 from catprob.core.terms import Term, all_leaves
 from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
 from catprob.equations.wording import Phrase
+from catprob.proofs.citing import law_phrase
 
 if TYPE_CHECKING:
     from catprob.proofs.proof import Proof
@@ -114,9 +116,14 @@ class Derivation(ABC):
         """The names of the hypotheses, lemmas and cited facts that it uses."""
         return ()
 
+    @property
+    def assumptions(self) -> Sequence[Expr | str]:
+        """What evaluation took not to be 0."""
+        return ()
+
     def phrase(self, fact: str) -> Phrase:
         """One of its `facts` with the formulas in it, for LaTeX."""
-        return [fact]
+        return law_phrase(fact)
 
     def drawing(self) -> tuple[list[Channel], list[Note]] | None:
         """The diagrams and the notes between them, if the derivation is a picture."""

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import attrs
 
+from catprob.algebra.symbols import Expr
 from catprob.equations.verdict import Verdict
 from catprob.proofs.claims import Derivation, Step
 
@@ -24,6 +25,10 @@ class Evaluated(Derivation, Step):
     @property
     def steps(self) -> Sequence[Step]:
         return (self,)
+
+    @property
+    def assumptions(self) -> Sequence[Expr | str]:
+        return self.verdict.assumptions
 
     def __str__(self) -> str:
         cases = f"{self.verdict.cases:,} case{'s' * (self.verdict.cases != 1)}"

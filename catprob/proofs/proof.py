@@ -44,7 +44,7 @@ class Proof(Verdict):
     ) -> Proof:
         """For the library's own modules: the proof of an equation from those of its claims."""
         checks = [part.verdict for part in derivations if isinstance(part, Evaluated)]
-        assumptions = tuple(dict.fromkeys(e for verdict in checks for e in verdict.assumptions))
+        assumptions = tuple(dict.fromkeys(e for part in derivations for e in part.assumptions))
         return attrs.evolve(
             Proof.of(
                 attrs.evolve(assertion_for(equation, claims), assumptions=assumptions),

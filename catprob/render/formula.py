@@ -94,6 +94,15 @@ def _merged(runs: Iterable[Run]) -> tuple[Run, ...]:
     return tuple(Run("".join(run.text for run in group), *look) for look, group in groups)
 
 
+def with_daggers_raised(runs: Sequence[Run]) -> list[Run]:
+    """The runs with each dagger that follows something as a superscript. Fonts do not raise it."""
+    split = [run._replace(text=t) for run in runs for t in re.split("([†‡]+)", run.text) if t]
+    return [
+        run._replace(script=run.script + "^") if i and run.text[0] in "†‡" else run
+        for i, run in enumerate(split)
+    ]
+
+
 def concatenated(parts: Iterable[Formula]) -> Formula:
     listed = list(parts)
     return Formula(
@@ -217,6 +226,10 @@ class _Reader:
             if self.stack[-1:] == ["."]:
                 self.stack.pop()
             return []
+        return self.applied(name)
+
+    def applied(self, name: str) -> list[Run]:
+        """A command that takes arguments."""
         if name in _TEXT or name in _BOLD or _PLAIN.fullmatch(name):
             runs = self.argument(name in _TEXT)
             return [run._replace(bold=run.bold or name in _BOLD) for run in runs]

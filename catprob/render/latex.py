@@ -13,7 +13,7 @@ from catprob.equations.checking import Equation
 from catprob.render.glyphs import for_pdflatex
 from catprob.render.lengths import TEXT_WIDTH, length_of
 from catprob.render.line_breaks import broken
-from catprob.render.mathematics import Notation
+from catprob.render.mathematics import Notation, size
 from catprob.render.sums import Sums
 from catprob.states.display import KetSum
 from catprob.states.measures.polynomial import Polynomial
@@ -35,6 +35,11 @@ def _sides(sides: Sequence[Any]) -> list[str]:
 def sides_latex(sides: Sequence[Any]) -> list[str]:
     """The formulas of sides that are shown together, as `Equation.to_latex` writes them."""
     return list(map(for_pdflatex, _sides(sides)))
+
+
+def size_latex(text: str) -> str:
+    """A size or the name of a variable, from the text that it prints as."""
+    return for_pdflatex(size(text).latex)
 
 
 def _on_one_line(value: object, short: bool) -> str:

@@ -8,19 +8,21 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 import attrs
 
 from catprob.render.formula import Formula, formula, width
 from catprob.render.graph import Edge, Item
+from catprob.render.levelling import Lifts, Outline, levelled, lift_at
 from catprob.render.placement import positions
 
 FONT, SMALL_FONT, DOT_RADIUS = 14.0, 11.0, 3.2
 _BOX_HEIGHT, _PADDING, _PORT, _SPACING, _MARGIN, _SIGN = 26.0, 6.0, 22.0, 22.0, 10.0, 48.0
 
-_LINE_GAP, _CLEARANCE = 26.0, 10.0
+_LINE_GAP, _CLEARANCE, _NOTED_SIGN = 26.0, 10.0, 46.0
+_BOXES = ("box", "dagger", "plate")
 CORNER_RADIUS, _RIM = 8.0, 10.0
 POINTS = 10 / FONT
 """TeX points to a unit of the layout, so that names are set in 10 pt."""
@@ -76,6 +78,21 @@ def _height_at(curve: Curve, u: float) -> float:
         x, y = (math.fsum(s * p[i] for s, p in zip(shares, curve, strict=True)) for i in (0, 1))
         low, high = (t, high) if (x < u) == rising else (low, t)
     return y
+
+
+class _Pen:
+    """Collects shapes, given across the flow (u) and along it (v). `xy` places them on the page."""
+
+    def __init__(self, xy: Callable[[float, float], Point]) -> None:
+        self.xy = xy
+        self.shapes: list[Shape] = []
+
+    def line(self, *ends: Point) -> None:
+        if math.dist(*ends) > 1e-6:
+            self.shapes.append(Shape("line", tuple(self.xy(*end) for end in ends)))
+
+    def wire(self, curve: Curve) -> None:
+        self.shapes.append(Shape("wire", tuple(self.xy(*point) for point in curve)))
 
 
 class _Side:
@@ -195,75 +212,107 @@ class _Side:
     def _drift(self, edge: Edge) -> float:
         return self.u[edge.target.item] - self.u[edge.source.item] - self._shift(edge)
 
-    def _within(
-        self, item: Item, middle: float, xy: Callable[[float, float], Point]
-    ) -> list[Shape]:
-        """The diagram in a plate, the wires that join it to the frame, and the size in a corner."""
-        inner, u, (across, length) = self.inner[item], self.u[item], self.sizes[item]
-        left, low, high = u - across / 2 + _RIM, middle - length / 2, middle + length / 2
-        corner = xy(left if self.upward else left + inner.across, low + _RIM)
-        shapes = inner.shapes(corner, length - 2 * _RIM)
-        for entering, rim, inside in ((True, low, low + _RIM), (False, high, high - _RIM)):
-            ports = self._ports(item, entering)
-            for port, ends in zip(ports, self._inner_ends(item, entering), strict=True):
-                curves = (_curve((u + port, rim), (u + end, inside), fork=False) for end in ends)
-                shapes += [Shape("wire", tuple(xy(*point) for point in c)) for c in curves]
-        size = width(item.label, SMALL_FONT), SMALL_FONT
-        x, y = xy(u + across / 2, low if self.upward else high)
-        centre = x - size[0] / 2 - CORNER_RADIUS / 2 - 1, y + size[1] / 2 + CORNER_RADIUS / 2
-        return shapes + [Shape("label", (centre,), size, item.label)] * bool(item.label.runs)
+    # Levelling with the diagrams beside it.
 
-    def shapes(self, corner: Point, along: float) -> list[Shape]:
-        """The shapes from this lower left corner, with the open wires stretched to `along`."""
-        slack = (along - self.along) / 2
-        shapes: list[Shape] = []
+    def outline(self) -> Outline:
+        rows: dict[float, frozenset[Hashable]] = {}
+        for item in sorted((i for i in self.u if i.kind in _BOXES), key=self._height_of):
+            at = self._height_of(item)
+            rows[at] = rows.get(at, frozenset()) | {(item.kind, item.label.latex)}
+        has_inputs = any(item.kind == "end" and item.above for item in self.u)
+        return Outline(self.height, rows, floats=not (self.upward and has_inputs))
+
+    def _height_of(self, item: Item) -> float:
+        if self.upward:
+            return math.fsum(self.bands[item.row]) / 2
+        return self.across - self.u[item] + self.start
+
+    def stretch(self, lifts: Lifts) -> None:
+        """Move the rows apart. The lowest stays where it is."""
+        shifts = [lift_at(lifts, (a + b) / 2) - lift_at(lifts, 0) for a, b in self.bands]
+        self.bands = [(a + by, b + by) for (a, b), by in zip(self.bands, shifts, strict=True)]
+        self.along += max(shifts, default=0)
+
+    # Drawing.
+
+    def shapes(self, corner: Point, along: float, before: float) -> list[Shape]:
+        """The shapes from this lower left corner, with the open wires stretched to `along`.
+
+        The inputs are made longer by `before`, and the outputs by the rest.
+        """
 
         def xy(u: float, v: float) -> Point:
-            u, v = u - self.start, v + slack
+            u, v = u - self.start, v + before
             x, y = (u, v) if self.upward else (v, self.across - u)
             return corner[0] + x, corner[1] + y
 
-        def line(*ends: Point) -> None:
-            if math.dist(*ends) > 1e-6:
-                shapes.append(Shape("line", tuple(xy(*end) for end in ends)))
-
-        def wire(curve: Curve) -> None:
-            shapes.append(Shape("wire", tuple(xy(*point) for point in curve)))
-
         if not self.rows:
             return [Shape("empty", (xy(_BOX_HEIGHT / 2, _BOX_HEIGHT / 2),), (_BOX_HEIGHT,) * 2)]
+        pen = _Pen(xy)
         for item, u in self.u.items():
-            (bottom, top), (across, length) = self.bands[item.row], self.sizes[item]
-            middle = (bottom + top) / 2
-            ins, outs = ([u + at for at in self._ports(item, side)] for side in (True, False))
+            top = self.bands[item.row][1]
             for edge in item.above:
-                wire(self._wire(edge, top, self.bands[item.row + 1][0]))
-            if item.kind in ("box", "dagger", "plate"):
-                for port in ins:
-                    line((port, bottom), (port, middle - length / 2))
-                for port in outs:
-                    line((port, middle + length / 2), (port, top))
-                size = (across, length) if self.upward else (length, across)
-                name = Formula() if item.inside else item.label
-                shapes.append(Shape(item.kind, (xy(u, middle),), size, name, item.highlighted))
-                shapes += self._within(item, middle, xy) if item.inside else []
-            elif item.kind == "swap":
-                for a, b in zip(ins, reversed(outs), strict=True):
-                    wire(_curve((a, bottom), (b, top), fork=False))
-            elif item.kind == "ground":
-                for step, half in enumerate((8, 5, 2)):
-                    line((u - half, bottom + 3.5 * step), (u + half, bottom + 3.5 * step))
-            elif item.kind == "end":
-                line((u, top), (u, -slack if item.above else self.along + slack))
+                pen.wire(self._wire(edge, top, self.bands[item.row + 1][0]))
+            if item.kind == "end":
+                pen.line((u, top), (u, -before if item.above else along - before))
+            elif item.kind in _BOXES:
+                self._draw_box(pen, item)
             else:
-                line((u, bottom), (u, top))
-            if item.kind == "dot":
-                shapes.append(Shape("dot", (xy(u, top),)))
-            if item.kind == "label":
-                centre = xy(u + across / 2 * (1 if self.upward else -1), middle)
-                size = (across, length) if self.upward else (length, across)
-                shapes.append(Shape("label", (centre,), size, item.label))
-        return shapes
+                self._draw_structure(pen, item)
+        return pen.shapes
+
+    def _on_page(self, item: Item) -> Point:
+        """Its width and its height."""
+        across, length = self.sizes[item]
+        return (across, length) if self.upward else (length, across)
+
+    def _draw_box(self, pen: _Pen, item: Item) -> None:
+        """A box or a plate, with wires to the edges of its row."""
+        u, (bottom, top), length = self.u[item], self.bands[item.row], self.sizes[item][1]
+        middle = (bottom + top) / 2
+        for port in self._ports(item, entering=True):
+            pen.line((u + port, bottom), (u + port, middle - length / 2))
+        for port in self._ports(item, entering=False):
+            pen.line((u + port, middle + length / 2), (u + port, top))
+        name, centre = Formula() if item.inside else item.label, pen.xy(u, middle)
+        pen.shapes.append(Shape(item.kind, (centre,), self._on_page(item), name, item.highlighted))
+        if item.inside:
+            self._draw_inside(pen, item, middle)
+
+    def _draw_inside(self, pen: _Pen, item: Item, middle: float) -> None:
+        """The diagram in a plate, the wires that join it to the frame, and the size in a corner."""
+        inner, u, (across, length) = self.inner[item], self.u[item], self.sizes[item]
+        left, low, high = u - across / 2 + _RIM, middle - length / 2, middle + length / 2
+        corner = pen.xy(left if self.upward else left + inner.across, low + _RIM)
+        pen.shapes += inner.shapes(corner, length - 2 * _RIM, (length - inner.along) / 2 - _RIM)
+        for entering, rim, inside in ((True, low, low + _RIM), (False, high, high - _RIM)):
+            ports = self._ports(item, entering)
+            for port, ends in zip(ports, self._inner_ends(item, entering), strict=True):
+                for end in ends:
+                    pen.wire(_curve((u + port, rim), (u + end, inside), fork=False))
+        size = width(item.label, SMALL_FONT), SMALL_FONT
+        x, y = pen.xy(u + across / 2, low if self.upward else high)
+        centre = x - size[0] / 2 - CORNER_RADIUS / 2 - 1, y + size[1] / 2 + CORNER_RADIUS / 2
+        pen.shapes += [Shape("label", (centre,), size, item.label)] * bool(item.label.runs)
+
+    def _draw_structure(self, pen: _Pen, item: Item) -> None:
+        """A crossing, a ground symbol, or a wire that may have a dot or a label."""
+        u, (bottom, top) = self.u[item], self.bands[item.row]
+        if item.kind == "swap":
+            ins, outs = (self._ports(item, entering) for entering in (True, False))
+            for a, b in zip(ins, reversed(outs), strict=True):
+                pen.wire(_curve((u + a, bottom), (u + b, top), fork=False))
+        elif item.kind == "ground":
+            for step, half in enumerate((8, 5, 2)):
+                pen.line((u - half, bottom + 3.5 * step), (u + half, bottom + 3.5 * step))
+        else:
+            pen.line((u, bottom), (u, top))
+        if item.kind == "dot":
+            pen.shapes.append(Shape("dot", (pen.xy(u, top),)))
+        if item.kind == "label":
+            beside = u + self.sizes[item][0] / 2 * (1 if self.upward else -1)
+            centre = pen.xy(beside, (bottom + top) / 2)
+            pen.shapes.append(Shape("label", (centre,), self._on_page(item), item.label))
 
 
 class _Link(NamedTuple):
@@ -272,6 +321,17 @@ class _Link(NamedTuple):
     side: _Side
     note: Formula
     room: float
+
+    def shapes(self, corner: Point, height: float, lifts: Lifts) -> list[Shape]:
+        """The sign, the note and the diagram, in a line of this height."""
+        (side, note, room), (x, y), lift = self, corner, lift_at(lifts, 0)
+        sign = x + room / 2, y + height / 2
+        shapes = [Shape("sign", (sign,), label=formula("="))] * bool(room)
+        shapes += [Shape("note", ((sign[0], sign[1] + 16),), label=note)] * bool(note.runs)
+        if not side.upward:
+            return shapes + side.shapes((x + room, y + lift), side.along, 0)
+        side.stretch(lifts)
+        return shapes + side.shapes((x + room, y), height, lift)
 
 
 def _lines(links: Sequence[_Link], most: float) -> list[list[_Link]]:
@@ -296,24 +356,22 @@ def layout(
     ]
     widest = max(link.room + link.side.width for link in links)
     lines = _lines(links, max(most - 2 * _MARGIN, widest))
-    heights = [
-        max(max(link.side.height, 46 * bool(link.note.runs)) for link in line) for line in lines
+    levels = [
+        levelled(
+            [link.side.outline() for link in line],
+            stretch=upward,
+            least=_NOTED_SIGN * any(link.note.runs for link in line),
+        )
+        for line in lines
     ]
-    total = math.fsum(heights) + _LINE_GAP * (len(lines) - 1) + 2 * _MARGIN
+    total = math.fsum(height for height, _ in levels) + _LINE_GAP * (len(lines) - 1) + 2 * _MARGIN
     shapes: list[Shape] = []
     y, right = total - _MARGIN, 0.0
-    for line, height in zip(lines, heights, strict=True):
+    for line, (height, lifts) in zip(lines, levels, strict=True):
         x, y = _MARGIN, y - height
-        for side, note, room in line:
-            if room:
-                shapes.append(Shape("sign", ((x + room / 2, y + height / 2),), label=formula("=")))
-            if note.runs:
-                shapes.append(Shape("note", ((x + room / 2, y + height / 2 + 16),), label=note))
-            if upward:
-                shapes += side.shapes((x + room, y), height)
-            else:
-                shapes += side.shapes((x + room, y + (height - side.height) / 2), side.along)
-            x += room + side.width
+        for link, its_lifts in zip(line, lifts, strict=True):
+            shapes += link.shapes((x, y), height, its_lifts)
+            x += link.room + link.side.width
         y, right = y - _LINE_GAP, max(right, x + _MARGIN)
     shapes.sort(key=lambda shape: shape.kind not in ("wire", "line"))
     return Picture(shapes, right, total, min(1.0, most / right))

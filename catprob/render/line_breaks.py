@@ -153,3 +153,12 @@ def broken(latex: str, points: float = TEXT_WIDTH) -> str:
         return latex
     rows = " \\\\\n  &".join([first, *rest])
     return f"\\begin{{aligned}}\n  &{rows}\n\\end{{aligned}}"
+
+
+def breakable(latex: str) -> str:
+    """The formula for running text, where TeX breaks it, with what is wider than a line opened."""
+    reader, room = _Reader(latex), TEXT_WIDTH / 10
+    atoms = reader.atoms()
+    if reader.stack or all(atom.ems <= room for atom in atoms):
+        return latex
+    return "".join(piece.latex for piece in _pieces(atoms, room))

@@ -40,6 +40,7 @@ from catprob.urns.dirichlet import Uniform
 T = TypeVar("T")
 
 _STRUCTURE = {"idn": "id", "copy": "copy", "discard": "discard", "swap": "swap"}
+_IDENTITY = r"\mathrm{id}"
 _SIGNS = {"seq": r"\circ", "par": r"\otimes", "pair": ","}
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _LABELS_SHOWN, _LONGEST_STATE, _LONGEST_BOX, _LONGEST_PROGRAM = 8, 26, 100, 20
@@ -69,9 +70,19 @@ def is_unnamed_state(term: Term) -> bool:
     return term.box.name == "state" or isinstance(term.box.name, DefaultName)
 
 
-def _is_power(graph: Graph) -> bool:
-    steps = graph.steps
-    return graph.label.form == "par" and len(steps) > 2 and len({id(s.term) for s in steps}) == 1
+def _is_power(form: str, parts: Sequence[Term]) -> bool:
+    return form == "par" and len(parts) > 2 and len(set(map(id, parts))) == 1
+
+
+def _is_program(graph: Graph) -> bool:
+    """Whether it is a `@diagram` that is small enough to be written out."""
+    return graph.label.form == "diagram" and len(graph.steps) <= _LONGEST_PROGRAM
+
+
+def _is_line(graph: Graph) -> bool:
+    """Whether each step reads just what the one before it made."""
+    ends = [tuple(graph.ins), *(end for step in graph.steps for end in step[1:]), tuple(graph.outs)]
+    return ends[::2] == ends[1::2]
 
 
 class Notation:
@@ -197,7 +208,9 @@ class Notation:
                 if not self.in_picture or (written.legible and written.length <= _LONGEST_STATE):
                     return written
         elif state is not None and hasattr(state, "to_latex"):
-            return formula(state.to_latex()).or_else("ω")
+            written = formula(state.to_latex())
+            if not self.in_picture or written.length <= _LONGEST_BOX:
+                return written.or_else("ω")
         return formula(r"\omega")
 
     def _atom(self, leaf: Leaf) -> Formula:
@@ -238,6 +251,12 @@ class Notation:
     def _pieces(self, term: Term) -> Sequence[Term | Formula]:
         if isinstance(term, Leaf):
             return [self.box(term)]
+        if term.label.form in _SIGNS and not term.label.name:
+            return self._combined(term.label.form, [unwrapped(step.term) for step in term.steps])
+        return self._one_box(term)
+
+    def _one_box(self, term: Graph) -> Sequence[Term | Formula]:
+        """Structure, or a graph that has a name."""
         label = term.label
         if label.form in _STRUCTURE:
             return [formula(rf"\mathrm{{{_STRUCTURE[label.form]}}}")]
@@ -247,27 +266,31 @@ class Notation:
             inner = term.steps[0].term  # what `Channel.from_state` makes of a `CustomState`
             if is_unnamed_state(inner):
                 return [inner]
-        if label.form not in _SIGNS or label.name:
-            return [self._name(term, lambda: self._given(term, label.name, label.latex))]
-        parts = [unwrapped(step.term) for step in term.steps]
+        if _is_program(term) and not label.name.isidentifier() and not self.in_picture:
+            return [self._program(term)]  # its name is only the code that made it
+        return [self._name(term, lambda: self._given(term, label.name, label.latex))]
+
+    def _combined(self, form: str, parts: Sequence[Term]) -> Sequence[Term | Formula]:
+        """Terms in sequence, in parallel or in a pair."""
         if not parts:
             return [formula(r"\mathrm{id}_{I}")]
-        if _is_power(term):
+        if _is_power(form, parts):
             return [formula(rf"{{#1}}^{{\otimes {len(parts)}}}", self.term(parts[0]))]
         pieces: list[Term | Formula] = []
-        sign = operator(_SIGNS[label.form])
-        for part in reversed(parts) if label.form == "seq" else parts:
+        sign = operator(_SIGNS[form])
+        for part in reversed(parts) if form == "seq" else parts:
             pieces.append(sign)
-            same = isinstance(part, Graph) and part.label.form == label.form
-            pieces += [part] if same or label.form == "pair" else self._operand(part)
-        if label.form == "pair":
+            same = isinstance(part, Graph) and part.label.form == form
+            pieces += [part] if same or form == "pair" else self._operand(part)
+        if form == "pair":
             return [Formula("\\langle ", word("⟨").runs), *pieces[1:], formula(r"\rangle")]
         return pieces[1:]
 
     def _operand(self, term: Term) -> Sequence[Term | Formula]:
         """The pieces of a term beside an operator, in brackets if it has an operator too."""
         if isinstance(term, Graph) and term.label.form in _SIGNS:
-            loose = is_infix(term) and len(term.steps) > 1 and not _is_power(term)
+            parts = [step.term for step in term.steps]
+            loose = is_infix(term) and len(parts) > 1 and not _is_power(term.label.form, parts)
             return [formula("("), term, formula(")")] if loose else [term]
         inner = self.term(term)
         return [in_brackets(inner) if inner.loose else inner]
@@ -284,12 +307,18 @@ class Notation:
         return concatenated(written)
 
     def side(self, term: Term) -> Formula:
-        """A whole side of an equation. A small `@diagram` is written out, one box after another."""
+        """A whole side of an equation, where a small `@diagram` is written out."""
         term = unwrapped(term)
-        if not isinstance(term, Graph) or term.label.form != "diagram":
-            return self.term(term)
-        if len(term.steps) > _LONGEST_PROGRAM:
-            return self.term(term)
+        if isinstance(term, Graph) and _is_program(term):
+            return self._program(term)
+        return self.term(term)
+
+    def _program(self, term: Graph) -> Formula:
+        """A composite if its boxes form a line, and else a list of them with named wires."""
+        if _is_line(term):
+            parts = [unwrapped(step.term) for step in term.steps]
+            pieces = self._combined("seq", parts) if parts[1:] else parts or [formula(_IDENTITY)]
+            return concatenated(p if isinstance(p, Formula) else self.term(p) for p in pieces)
         buses = [*term.ins, *(bus for step in term.steps for bus in step.outs)]
         names = {bus: formula(f"x_{{{i}}}") for i, bus in enumerate(buses, 1)}
 

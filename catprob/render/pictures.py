@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import os
-import re
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict, Unpack
 
@@ -22,13 +19,12 @@ from catprob.render.crossings import untangled
 from catprob.render.formula import Formula, concatenated, word
 from catprob.render.graph import rows_of
 from catprob.render.layout import POINTS, Picture, layout
+from catprob.render.lengths import PIXEL, length_of
 from catprob.render.mathematics import Notation, is_unnamed_state
 from catprob.render.svg import svg
 from catprob.render.tikz import tikz
 
 LARGEST_PREVIEW, _NOTEBOOK_WIDTH = 300, 900
-_PIXEL = 72.27 / 96
-_POINTS_IN = {"pt": 1, "px": _PIXEL, "mm": 7.227 / 2.54, "cm": 72.27 / 2.54, "in": 72.27}
 _NAMING = (
     "A state without a name is multiplied out before it is drawn. To see how a side was built, "
     'name its state first: prior = Channel.from_state(prior, "omega").'
@@ -51,21 +47,6 @@ class Style(TypedDict, total=False):
     """The width to wrap a chain to: a length such as `"12cm"`, or points (in SVG, pixels)."""
     over: Sequence[Note]
     """A short text to write over each equals sign, such as the name of a rule."""
-
-
-def _width(given: object, unit: float) -> float:
-    """The width in a unit that is so many points."""
-    width = math.inf if given is None else 0.0
-    if isinstance(given, Real) and not isinstance(given, bool):
-        width = float(given)
-    elif isinstance(given, str) and (found := re.fullmatch(r"(\d*\.?\d+) ?(\w+)", given)):
-        width = float(found[1]) * _POINTS_IN.get(found[2], 0) / unit
-    if not width >= 20:
-        raise DomainError(
-            f"cannot draw to width={brief(given)}: give a number of points from 20 up, such as "
-            f"345, or a length in {', '.join(_POINTS_IN)}, such as '12cm'"
-        )
-    return width
 
 
 def _notes(over: Sequence[Note], signs: int) -> Sequence[Note]:
@@ -91,7 +72,7 @@ def _picture(sides: Sequence[Channel], style: Style, in_pixels: bool = False) ->
             f"cannot draw with {brief(style)}: the options are direction='up' or 'right', "
             "labels=True, unfold=True, width=345 and over=['a rule']"
         )
-    width = _width(style.get("width"), _PIXEL if in_pixels else 1) / (1 if in_pixels else POINTS)
+    width = length_of(style.get("width"), PIXEL if in_pixels else 1) / (1 if in_pixels else POINTS)
     notes = _notes(style.get("over", ()), len(sides) - 1)
     terms, unfold = [finished(side.term) for side in sides], style.get("unfold", False)
     notation = Notation(labels if isinstance(labels, Mapping) else None, in_picture=True)

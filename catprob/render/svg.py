@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 from html import escape
 
+from catprob.render.formula import Run, with_daggers_raised
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, Picture, Shape
 
 INK, SHADE, FAINT = "#111", "#e4e4e4", "#444"
@@ -12,6 +14,7 @@ _FONTS = (
     "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', "
     "'Cambria Math', 'STIX Two Math', sans-serif"
 )
+_DAGGER_WIDTH = 0.45  # ems
 _BOLD = ' font-weight="bold"'
 
 
@@ -20,15 +23,16 @@ def _number(value: float) -> str:
 
 
 def _text(x: float, y: float, shape: Shape, colour: str = INK) -> str:
-    size, pieces, rise = shape.font * (1.3 if shape.kind == "sign" else 1), [], 0.0
-    runs = shape.label.runs
+    size, pieces = shape.font * (1.3 if shape.kind == "sign" else 1), []
+    runs = with_daggers_raised(shape.label.runs)
     all_bold = all(run.bold for run in runs)
-    for run in runs:
-        look = f' dy="{_number((rise - run.rise) * size)}"' * (run.rise != rise)
+    for last, run in itertools.pairwise([Run(""), *runs]):
+        look = f' dy="{_number((last.rise - run.rise) * size)}"' * (run.rise != last.rise)
+        if last.text == "†" and run.script.startswith(last.script[:-1] + "_"):  # it goes below
+            look += f' dx="{_number(-_DAGGER_WIDTH * last.scale * size)}"'
         look += f' font-size="{_number(run.scale * size)}"' * bool(run.script)
         look += _BOLD * (run.bold and not all_bold)
         pieces.append(f"<tspan{look}>{escape(run.text)}</tspan>" if look else escape(run.text))
-        rise = run.rise
     lift = min((run.rise for run in runs), default=0) / 2
     return (
         f'<text x="{_number(x)}" y="{_number(y + (0.35 + lift) * size)}" '

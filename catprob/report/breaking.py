@@ -8,10 +8,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from catprob.core.messages import shorten
-from catprob.equations.wording import Phrase
+from catprob.render.verdicts import stretches as stretches
 
 _KET_START, _KET_END = r"\\[bB]igg?l\|", r"\\[bB]igg?r\\rangle"
 _TOKEN = re.compile(rf"{_KET_START}|{_KET_END}|\\[a-zA-Z]+|\\.|.", re.DOTALL)
@@ -20,7 +18,7 @@ _CLOSING = re.compile(rf"\}}|\\right|\\end|{_KET_END}")
 _LONG_NUMBER = re.compile(r"\d{30}")
 _ROW_BREAK = re.compile(r"\\\\\s*&\\qquad\s*\{\}")
 _SIGNS = {"+", "-", ",", ";", r"\circ", r"\otimes", r"\mapsto", r"\times", r"\cdot", "/"}
-_SHORTEST_PIECE, _LONGEST_GROUP, _LONGEST_TEXT = 30, 200, 20_000
+_SHORTEST_PIECE, _LONGEST_GROUP = 30, 200
 """In characters of the source."""
 
 
@@ -74,26 +72,3 @@ def _cut(latex: str, signs: set[str], shortest: int) -> Iterator[str]:
 def pieces(latex: str) -> list[list[str]]:
     """The pieces of each side of an equation. It is best broken between its sides."""
     return [list(_cut(_opened(side), _SIGNS, _SHORTEST_PIECE)) for side in _cut(latex, {"="}, 0)]
-
-
-class Stretch(NamedTuple):
-    """A part of a phrase. It is prose unless it is `quoted`, and then it may have a formula."""
-
-    text: str
-    quoted: bool = False
-    latex: str | None = None
-
-
-def stretches(phrase: Phrase) -> list[Stretch]:
-    """The parts of a phrase, with formulas that follow each other joined."""
-    found: list[Stretch] = []
-    for piece in phrase:
-        if isinstance(piece, str):
-            found.append(Stretch(shorten(piece, _LONGEST_TEXT)))
-            continue
-        text, latex = shorten(piece.text, _LONGEST_TEXT), piece.latex
-        if latex is not None and found and found[-1].latex is not None:
-            before = found.pop()
-            text, latex = before.text + text, f"{before.latex} {latex}"
-        found.append(Stretch(text, True, latex))
-    return found

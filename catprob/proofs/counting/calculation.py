@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-import html
+import functools
 import math
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import attrs
 
+from catprob import _above
+from catprob.channels.channel import of_box, of_term
 from catprob.channels.function_box import CustomBox
-from catprob.core.messages import shorten
+from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.terms import Term
+from catprob.equations.quotes import Quote, quote, quote_together
+from catprob.equations.wording import Phrase
+from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Derivation, Step, listing
 from catprob.proofs.counting.notation import HTML, LATEX, TEXT, Names, Piece, Style, Writer
 from catprob.proofs.counting.size_conditions import as_condition
@@ -23,8 +29,10 @@ from catprob.proofs.counting.trusted.slots import Slot
 from catprob.proofs.counting.trusted.sum_rules import Rename, Rule
 from catprob.proofs.counting.trusted.weighing import Weigher, within
 
-_WEIGHTS, _CANCELLING, _ARITHMETIC = "weights of the boxes", "cancelling", "arithmetic of sizes"
-_WIDEST_ALIGNED, _SYMBOLS_IN_A_ROW = 70, 70
+_WEIGHTS, _ARITHMETIC = "weights of the boxes", "arithmetic of sizes"
+_CANCELLING, _EXPANDING = "cancelling", "expanding"
+_WIDEST_ALIGNED = 70  # characters
+_EMS_IN_A_ROW, _EMS_OF_AN_INDENT = 32, 1
 
 
 class Written(NamedTuple):
@@ -35,11 +43,30 @@ class Written(NamedTuple):
     html: str
 
 
+@attrs.frozen(slots=False)
+class Deferred:
+    """One thing whose LaTeX and HTML are made on first use. It is stored as `Written`."""
+
+    text: str
+    _write: Callable[[Style], str] = attrs.field(eq=False, repr=False)
+
+    @functools.cached_property
+    def latex(self) -> str:
+        return self._write(LATEX)
+
+    @functools.cached_property
+    def html(self) -> str:
+        return self._write(HTML)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Written, (self.text, self.latex, self.html)
+
+
 @attrs.frozen
 class Line(Step):
     """An expression, and the rule by which it equals the one before."""
 
-    expression: Written
+    expression: Written | Deferred
     reason: str
 
     @property
@@ -53,8 +80,8 @@ class Line(Step):
 class Chain(NamedTuple):
     """A sentence that sets the scene, an expression, and the lines that it equals."""
 
-    heading: Written
-    start: Written
+    heading: Written | Deferred
+    start: Written | Deferred
     lines: tuple[Line, ...]
 
 
@@ -92,63 +119,87 @@ class Calculation(Derivation):
         for heading, start, lines in self.chains:
             rows = [rf"&{start.latex}"]
             for line in lines:
-                reason = line.reason.replace("d(0, -)", r"$d_{\mathbf{0}}$")
-                reason = reason.replace("d(a, r) m(a, s)", r"$d_\varphi(r)\,m_\varphi(s)$")
+                reason = _sentence(law_phrase(line.reason), LATEX)
                 rows.append(rf"&= {line.expression.latex} \tag*{{\footnotesize {reason}}}")
             body = " \\\\\n  ".join(rows)
-            blocks.append(f"{heading.latex}\n\\begin{{align*}}\n  {body}\n\\end{{align*}}".strip())
+            opening = heading.latex and rf"\noindent {heading.latex}"
+            blocks.append(f"{opening}\n\\begin{{align*}}\n  {body}\n\\end{{align*}}".strip())
         return "\n".join(["\\begingroup\\allowdisplaybreaks", *blocks, "\\endgroup"])
 
     def to_html(self) -> str:
         def row(*cells: str) -> str:
-            return f"""<tr>{"".join(f'<td style="text-align:left">{c}</td>' for c in cells)}</tr>"""
+            cell = '<td style="text-align:left;padding:0.2em 0.5em">{}</td>'.format
+            return f"<tr>{''.join(map(cell, cells))}</tr>"
 
         return "".join(
             f"<p>{heading.html}</p><table>{row('', start.html, '')}"
-            + "".join(row("=", step.expression.html, html.escape(step.reason)) for step in lines)
+            + "".join(
+                row("=", step.expression.html, _sentence(law_phrase(step.reason), HTML))
+                for step in lines
+            )
             + "</table>"
             for heading, start, lines in self.chains
         )
 
 
-def _symbols(latex: str) -> int:
-    """Roughly how many symbols wide a piece of a formula is."""
-    plain = re.sub(r"\\(mathbf|mathit|overline|,)", "", latex)
-    plain = re.sub(r"\\(?!frac)[a-z]+", "x", plain)
-    head, _, fraction = plain.partition(r"\frac")
-    rows = fraction.split("}{") if fraction else [""]
-    return sum(len(re.sub(r"[{}_^ ]", "", part)) for part in (head, max(rows, key=len)))
+def _sentence(phrase: Phrase, style: Style) -> str:
+    return "".join(
+        style.prose(piece) if isinstance(piece, str) else style.inline(style.quoted(piece))
+        for piece in phrase
+    )
 
 
-def _wrapped(pieces: Sequence[Piece]) -> str:
-    """The pieces as LaTeX, on as many rows of an `align` as they need."""
-    text, used = "", 0
+def _line(pieces: Sequence[Piece], style: Style) -> str:
+    """The pieces joined. In LaTeX they take as many rows of an `align` as they need."""
+    if style is not LATEX:
+        return "".join(map("".join, pieces))
+    text, used = "", 0.0
     for joint, piece in pieces:
-        width = _symbols(piece) + 2
-        if used and used + width > _SYMBOLS_IN_A_ROW:
-            text, used = text + " \\\\\n  &\\qquad {}", 4
+        width = _above.output.ems(joint + piece)
+        if used and used + width > _EMS_IN_A_ROW:
+            text, used = text + " \\\\\n  &\\qquad {}", _EMS_OF_AN_INDENT
         text, used = text + joint + piece, used + width
     return text
 
 
-class Page:
-    """Writes the formulas of one weigher, with one letter for each variable throughout."""
+def _needs_brackets(channel: Quote[Any], style: Style) -> bool:
+    """Whether the channel is written with an operator, and so cannot take arguments as it is."""
+    if style is TEXT or channel.latex is None:
+        return bool(re.search(r" [@*]+ ", channel.text))
+    return _above.output.formula(channel.latex).loose
 
-    def __init__(self, weigher: Weigher, taken: frozenset[str]) -> None:
+
+def _value(point: Quote[Any]) -> Quote[Any]:
+    """The value of a box `point(value)`. Its formula is that of the value already."""
+    return Quote(point.text[len("point(") : -1], None, lambda: point.latex or "")
+
+
+class Page:
+    """Writes the formulas of one weigher, with one letter for each variable throughout.
+
+    `sides` are quoted together with the boxes in them, so that a box has one name throughout.
+    """
+
+    def __init__(self, weigher: Weigher, taken: frozenset[str], sides: Sequence[Term] = ()) -> None:
         self.weigher = weigher
-        palettes = [c for c in weigher.slots.known.values() if c.count.variable]
-        self.counts: dict[Variable, tuple[str, str]] = {}
-        for colours in palettes:
+        palettes = {space: c for space, c in weigher.slots.known.items() if c.count.variable}
+        self.counts: dict[Variable, tuple[str, Quote[Any]]] = {}
+        for space, colours in palettes.items():
             variable = colours.count.variables[0]
             assert variable.source is not None
             if variable.source.of_object and variable not in self.counts:
                 simple = variable.source.name.isidentifier()
                 index = variable.source.name if simple else colours.number
                 name = "n" if len(palettes) == 1 and "n" not in taken else f"n_{index}"
-                self.counts[variable] = name, variable.source.name if simple else colours.name
+                counted = AbstractObject(variable.source.name) if simple else space
+                self.counts[variable] = name, quote(counted)
         self.names = Names(taken, {v: name for v, (name, _) in self.counts.items()})
-        self.names.boxes = [shorten(leaf.box.text(), 40) for _, leaf in weigher.opaque.values()]
-        for function in weigher.functions.known.values():
+        boxes, functions = [leaf for _, leaf in weigher.opaque.values()], weigher.functions.terms
+        quotes = iter(quote_together([of_term(t) for t in (*sides, *boxes, *functions.values())]))
+        self.sides = [next(quotes) for _ in sides]
+        self.names.boxes = [next(quotes) for _ in boxes]
+        for function in functions:
+            self.names.spellings[function] = next(quotes)
             self.names.of_function(function)
         known = Formula()
         for slot, variable in weigher.inputs:
@@ -159,15 +210,21 @@ class Page:
             known *= constraints
         for _, variable in weigher.outputs:
             self.names.of(variable)
-        self.writers = [
-            Writer(style, self.names, weigher.sizes, known.support) for style in (TEXT, LATEX, HTML)
-        ]
+        self.known = known.support
+        """The constraints that go without saying."""
 
-    def formula(self, terms: Sequence[Formula]) -> Written:
-        text, latex, web = self.writers
-        return Written(text.line(terms), _wrapped(latex.pieces(terms)), web.line(terms))
+    def _deferred(self, write: Callable[[Writer], str]) -> Deferred:
+        """The text is written at once, since that gives out the letters."""
 
-    def before_cancelling(self, formula: Formula, boxes: Sequence[Formula]) -> Written | None:
+        def in_style(style: Style) -> str:
+            return write(Writer(style, self.names, self.weigher.sizes, self.known))
+
+        return Deferred(in_style(TEXT), in_style)
+
+    def formula(self, terms: Sequence[Formula]) -> Deferred:
+        return self._deferred(lambda writer: _line(writer.pieces(terms), writer.style))
+
+    def before_cancelling(self, formula: Formula, boxes: Sequence[Formula]) -> Deferred | None:
         """The formula as the product of its boxes, if a reader could not find those in it."""
         sizes = self.weigher.sizes
         boxes = [tidied(box.on(formula.support).over([]), sizes) for box in boxes]
@@ -176,57 +233,60 @@ class Page:
         same = (product.factors, product.coefficient) == (formula.factors, formula.coefficient)
         if not same or lengths[0] >= sum(lengths[1:]) or any(b.coefficient < 0 for b in boxes):
             return None
-        text, latex, web = (writer.box_by_box(formula, boxes) for writer in self.writers)
-        return Written("".join(map("".join, text)), _wrapped(latex), "".join(map("".join, web)))
+        return self._deferred(lambda writer: _line(writer.box_by_box(formula, boxes), writer.style))
 
-    def applied(self, channel: str) -> Written:
+    def applied(self, channel: Quote[Any]) -> Deferred:
         """The weight of a channel at the inputs and the outputs, as in mn[K](r)(a)."""
 
         def written(writer: Writer) -> str:
-            name = writer.style.channel(shorten(channel, 200))
-            name = f"({name})" if re.search(r" [@*]+ ", channel) else name
+            name = writer.style.quoted(channel)
+            name = f"({name})" if _needs_brackets(channel, writer.style) else name
             ends = (self.weigher.inputs, self.weigher.outputs)
             lists = (", ".join(writer.variable(v) for _, v in end) for end in ends if end)
-            return name + "".join(f"({listed})" for listed in lists)
+            whole = name + "".join(f"({listed})" for listed in lists)
+            if writer.style is not LATEX:
+                return whole
+            rows = _above.output.lines_of(whole, _EMS_IN_A_ROW - _EMS_OF_AN_INDENT)
+            return _line([Piece(" " * bool(i), row) for i, row in enumerate(rows)], LATEX)
 
-        return Written(*map(written, self.writers))
+        return self._deferred(written)
 
-    def scene(self, opening: str, variables: Sequence[tuple[Slot, Variable]]) -> Written:
+    def _letters(self, writer: Writer) -> list[str]:
+        """An equation for each letter that stands for something."""
+        style, weigher = writer.style, self.weigher
+        notes = [
+            f"{style.size_name(name)} = |{style.quoted(space)}|"
+            for v, (name, space) in self.counts.items()
+            if v in self.names.used or weigher.sizes.values
+        ]
+        notes += [
+            f"{writer.function(d)} = {style.quoted(self.names.spellings[d])}"
+            for d, name in self.names.functions.items()
+            if name != d.name
+        ]
+        notes += [
+            f"{writer.variable(v)} = {style.quoted(_value(*quote_together([of_term(point)])))}"
+            for point, v, _ in weigher.constants.values()
+        ]
+        values = weigher.sizes.values.items()
+        return notes + [f"{writer.variable(v)} = {writer.form(value)}" for v, value in values]
+
+    def scene(self, opening: Phrase, variables: Sequence[tuple[Slot, Variable]]) -> Deferred:
         """A sentence that says what the letters range over."""
 
         def written(writer: Writer) -> str:
             style = writer.style
-            inline = "${}$".format if style is LATEX else str
-            member = {LATEX: r" \in ", HTML: " &isin; "}.get(style, " in ")
-            spaces = (
-                (v, slot.space.to_latex() if style is LATEX else style.channel(repr(slot.space)))
+            ranges = [
+                f"{writer.variable(v)}{style.member}{style.quoted(quote(slot.space))}"
                 for slot, v in variables
-            )
-            ranges = [inline(f"{writer.variable(v)}{member}{space}") for v, space in spaces]
-            notes = [
-                inline(f"{style.size_name(name)} = |{style.channel(space)}|")
-                for v, (name, space) in self.counts.items()
-                if v in self.names.used or self.weigher.sizes.values
             ]
-            notes += [
-                inline(f"{writer.function(d)} = {style.channel(shorten(d.name, 200))}")
-                for d, name in self.names.functions.items()
-                if name != d.name
-            ]
-            notes += [
-                inline(f"{writer.variable(v)} = {style.channel(text[len('point(') : -1])}")
-                for text, v, _ in self.weigher.constants.values()
-            ]
-            notes += [
-                inline(f"{writer.variable(v)} = {writer.form(value)}")
-                for v, value in self.weigher.sizes.values.items()
-            ]
-            parts = [_prose(opening, style), ranges and f"for {listing(ranges)}"]
-            parts.append(notes and f"with {listing(notes)}")
-            sentence = ", ".join(part for part in parts if isinstance(part, str) and part)
+            parts = [_sentence(opening, style)]
+            for word, formulas in (("for", ranges), ("with", self._letters(writer))):
+                parts += [f"{word} {listing(map(style.inline, formulas))}"] * bool(formulas)
+            sentence = ", ".join(filter(None, parts))
             return sentence and f"{sentence[0].upper()}{sentence[1:]}:"
 
-        return Written(*map(written, self.writers))
+        return self._deferred(written)
 
     def lines(
         self, formulas: Sequence[Sequence[Formula]], reasons: Sequence[str]
@@ -255,41 +315,31 @@ class Page:
                     self.names.of(variable)
 
 
-def _prose(text: str, style: Style) -> str:
-    """A sentence whose formulas stand between backticks."""
-
-    def formula(match: re.Match[str]) -> str:
-        if style is not LATEX:
-            return style.channel(match[1].replace("==", "="))
-        return (
-            "$"
-            + style.channel(match[1].replace("==", "="))
-            .replace("<=", r"\leq ")
-            .replace(">=", r"\geq ")
-            + "$"
-        )
-
-    return re.sub(r"`([^`]*)`", formula, text)
+def _assumed(case: Case) -> Phrase:
+    """As in "if K = 0 and L >= 1"."""
+    phrase: Phrase = []
+    for i, size in enumerate(case.assumed):
+        condition = quote(as_condition(size))
+        joint = "if " if not i else ", " if i + 1 < len(case.assumed) else " and "
+        phrase += [joint, Quote(condition.text.replace("==", "="), None, condition.latex)]
+    return phrase
 
 
-def _chains(case: Case, sides: Sequence[str], taken: frozenset[str]) -> Iterator[Chain]:
+def _chains(case: Case, sides: Sequence[Term], taken: frozenset[str]) -> Iterator[Chain]:
     weigher, plan = case.weigher, case.plan
-    page = Page(weigher, taken)
-    assumed = listing(f"`{as_condition(size)}`" for size in case.assumed)
-    opening = assumed and f"if {assumed}"
+    page, opening = Page(weigher, taken, sides), _assumed(case)
     for marginal in weigher.marginals:
-        own = Page(weigher, taken)
+        own = Page(weigher, taken, sides)
         own.names.given = {v: name for v, name in own.names.given.items() if v.source}
         own.names.taken = {*taken, *own.names.given.values()}
         for _, variable in marginal.inputs:
             own.names.of(variable, "uvw")
-        known = frozenset().union(*(within(s, v.form, s.full).support for s, v in marginal.inputs))
-        for writer in own.writers:
-            writer.known = known
+        ranges = (within(slot, v.form, slot.full).support for slot, v in marginal.inputs)
+        own.known = frozenset().union(*ranges)
         reasons = [_WEIGHTS, *(rule.name for rule in marginal.rules)]
         first, *lines = own.lines([[line] for line in marginal.lines], reasons)
-        about = f"the marginal that `{shorten(marginal.name, 200)}` divides by"
-        about = ", ".join(filter(None, [opening, about]))
+        (conditional,) = quote_together([of_box(marginal.conditional)])
+        about = [*opening, ", " * bool(opening), "the marginal that ", conditional, " divides by"]
         yield Chain(own.scene(about, marginal.inputs), first.expression, tuple(lines))
     left, right = ([move.rule for move in moves] for moves in (plan.left, plan.right))
     page.share_letters(left, case.left)
@@ -299,27 +349,27 @@ def _chains(case: Case, sides: Sequence[str], taken: frozenset[str]) -> Iterator
     if before := page.before_cancelling(case.left[0][0], weigher.boxes[0]):
         lines[:1] = [Line(before, _WEIGHTS), Line(lines[0].expression, _CANCELLING)]
     if last := page.before_cancelling(case.right[0][0], weigher.boxes[1]):
-        lines.append(Line(last, _CANCELLING))
-    lines.append(Line(page.applied(sides[1]), _WEIGHTS))
+        lines.append(Line(last, _EXPANDING))
+    lines.append(Line(page.applied(page.sides[1]), _WEIGHTS))
     heading = page.scene(opening, weigher.inputs + weigher.outputs)
-    yield Chain(heading, page.applied(sides[0]), tuple(lines))
+    yield Chain(heading, page.applied(page.sides[0]), tuple(lines))
 
 
 def written_out(
     cases: Sequence[Case],
-    sides: Sequence[str],
+    sides: Sequence[Term],
     taken: frozenset[str],
     conditions: Sequence[SizeCondition],
     trusted: Sequence[str],
 ) -> Calculation:
-    """`sides` are the texts of the terms, `taken` their names, and `trusted` more facts."""
+    """`taken` are the names in the `sides`, and `trusted` are more facts to list."""
     rules = [
         rule
         for case in cases
         for part in (*case.plan.marginals, [m.rule for m in (*case.plan.left, *case.plan.right)])
         for rule in part
     ]
-    cited = [rule.name for rule in rules if rule.cites]
+    cited = [rule.name + f" ({rule.source})" * bool(rule.source) for rule in rules if rule.cites]
     cited += trusted
     opaque = (leaf.box for case in cases for _, leaf in case.weigher.opaque.values())
     cited += [

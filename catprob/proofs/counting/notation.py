@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import html
 import itertools
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from catprob import _above
+from catprob.core.messages import shorten
+from catprob.equations.quotes import Quote
 from catprob.proofs.counting.trusted.constraints import Sizes, order
 from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op, rising_pairs
 from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable
@@ -17,13 +19,14 @@ _GREEK = {
     **{"u": "upsilon", "v": "nu", "w": "omega", "a": "varphi", "b": "psi", "c": "chi"},
     **{"f": "xi", "g": "eta", "h": "theta"},
 }
-_FACTORS_IN_A_FRACTION = 5
+_FACTORS_IN_A_FRACTION, _LONGEST_QUOTE = 5, 200
 
 
 class Style:
     """Plain text. Its subclasses change the pieces that differ."""
 
     ones, zero, minus, times, at_least, space = "1", "0", "-", " * ", " >= ", " "
+    member = " in "
 
     def name(self, name: str) -> str:
         return name
@@ -31,8 +34,16 @@ class Style:
     def size_name(self, name: str) -> str:
         return name
 
-    def channel(self, text: str) -> str:
+    def quoted(self, quote: Quote[Any]) -> str:
+        """A channel, a space or a condition."""
+        return shorten(quote.text, _LONGEST_QUOTE)
+
+    def prose(self, text: str) -> str:
         return text
+
+    def inline(self, formula: str) -> str:
+        """A formula that stands in a sentence."""
+        return formula
 
     def bracket(self, text: str) -> str:
         return f"({text})"
@@ -65,6 +76,13 @@ class Style:
 
 class Latex(Style):
     ones, zero, times, at_least, space = r"\mathbf{1}", r"\mathbf{0}", r" \cdot ", r" \geq ", " "
+    member = r" \in "
+
+    def prose(self, text: str) -> str:
+        return _above.output.prose_latex(text)
+
+    def inline(self, formula: str) -> str:
+        return f"${formula}$"
 
     def name(self, name: str) -> str:
         letter, index = name[0], name[1:]
@@ -73,27 +91,10 @@ class Latex(Style):
         )
 
     def size_name(self, name: str) -> str:
-        if (
-            match := re.fullmatch(r"([A-Za-z])_?([A-Za-z0-9]*)", name)
-            if len(name) < 3 or "_" in name
-            else None
-        ):
-            return match[1] + (match[2] and f"_{{{match[2]}}}")
-        return self.channel(name)
+        return _above.latex.size_latex(name)
 
-    def channel(self, text: str) -> str:
-        symbols = {"@": r"\circ ", "*": r"\otimes ", "**": r"\mathbin{**}", "|": r"|", " ": " "}
-
-        def piece(match: re.Match[str]) -> str:
-            word = match[0]
-            if word in symbols:
-                return symbols[word]
-            if re.fullmatch(r"[A-Za-z_]\w+", word):
-                return r"\mathit{" + word.replace("_", r"\_") + "}"
-            return "\\" + word if word in "#$%&_{}" else rf"\text{{\char{ord(word)}}}"
-
-        plain = text.encode("ascii", "backslashreplace").decode()
-        return re.sub(r"\*\*|[A-Za-z_]\w+|[@*#$%&_{}\\^~\"]", piece, plain)
+    def quoted(self, quote: Quote[Any]) -> str:
+        return quote.latex or rf"\text{{{_above.output.prose_latex(super().quoted(quote))}}}"
 
     def power(self, base: str, exponent: str, compound: bool) -> str:
         return f"{{{base}}}^{{{exponent}}}"
@@ -123,6 +124,10 @@ class Latex(Style):
 
 class Html(Style):
     ones, zero, minus, times, at_least = "<b>1</b>", "<b>0</b>", "&minus;", " &middot; ", " &ge; "
+    member = " &isin; "
+
+    def prose(self, text: str) -> str:
+        return html.escape(text)
 
     def name(self, name: str) -> str:
         letter, index = name[0], name[1:]
@@ -130,13 +135,17 @@ class Html(Style):
         return f"<i>{letter}</i>" + (index and f"<sub>{index}</sub>")
 
     def size_name(self, name: str) -> str:
-        return f"<i>{html.escape(name)}</i>"
+        return _above.output.formula_html(_above.latex.size_latex(name), name)
 
-    def channel(self, text: str) -> str:
-        return f"<code>{html.escape(text)}</code>"
+    def quoted(self, quote: Quote[Any]) -> str:
+        return _above.output.formula_html(quote.latex, super().quoted(quote))
 
     def power(self, base: str, exponent: str, compound: bool) -> str:
         return f"{base}<sup>{exponent}</sup>"
+
+    def rising(self, start: str, steps: str, compound: bool) -> str:
+        base = self.bracket(start) if compound else start
+        return f'{base}<sup style="text-decoration:overline">{steps}</sup>'
 
     def dual(self, urn: str, point: str) -> str:
         return f"<i>d</i><sub>{urn}</sub>({point})"
@@ -166,9 +175,10 @@ class Names:
     def __init__(self, taken: Iterable[str], counts: Mapping[Variable, str]) -> None:
         self.given, self.taken = dict(counts), {*taken, *counts.values()}
         self.used: set[Variable] = set()
-        self.boxes: list[str] = []
-        """The names of the boxes that declare no weight."""
+        self.boxes: list[Quote[Any]] = []
+        """The boxes that declare no weight."""
         self.functions: dict[Function, str] = {}
+        self.spellings: dict[Function, Quote[Any]] = {}
 
     def of_function(self, function: Function) -> str:
         if function not in self.functions:
@@ -215,7 +225,9 @@ class Writer:
 
     def function(self, function: Function) -> str:
         """A function that is written as a composite goes by a letter."""
-        return self.style.size_name(self.names.of_function(function))
+        if (name := self.names.of_function(function)) == function.name:
+            return self.style.quoted(self.names.spellings[function])
+        return self.style.size_name(name)
 
     def form(self, form: Linear) -> str:
         style = self.style
@@ -240,7 +252,7 @@ class Writer:
         if this.op in (Op.FACTORIAL, Op.GAMMA):
             return self._operand(a - (this.op is Op.GAMMA)) + "!"
         if this.op is Op.OPAQUE:
-            name = style.channel(self.names.boxes[this.place])
+            name = style.quoted(self.names.boxes[this.place])
             return f"{name}({', '.join(map(self.form, this.args))})"
         first, second = map(self.form, this.args)
         if this.op is Op.POWER:
@@ -326,9 +338,6 @@ class Writer:
             sign = self.style.minus if term.coefficient < 0 else "+" * bool(pieces)
             pieces += [Piece(f" {sign} " if pieces else sign, first.text), *rest]
         return pieces or [Piece("", "0")]
-
-    def line(self, terms: Sequence[Formula]) -> str:
-        return "".join(joint + text for joint, text in self.pieces(terms))
 
 
 def _is_compound(form: Linear) -> bool:

@@ -11,7 +11,6 @@ from catprob.channels.channel import of_term
 from catprob.core.terms import Term, all_leaves
 from catprob.core.wiring import flatten
 from catprob.equations.almost_surely import weighed
-from catprob.equations.checking import side_texts
 from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import SpaceError, UndefinedError
@@ -102,7 +101,7 @@ class _Planner:
             return
         page = Page(weigher, self.claim.variables)
         left, right = (page.formula([formula]).text for formula in formulas)
-        scene = page.scene("summing the weights got this far", weigher.inputs + weigher.outputs)
+        scene = page.scene(["summing the weights got this far"], weigher.inputs + weigher.outputs)
         self.stuck_at = f"{scene.text}\n  left:  {left}\n  right: {right}"
 
 
@@ -152,10 +151,9 @@ def derive(claim: Claim) -> Derivation:
         raise StuckError("")  # no instance could be run, or an object may be infinite
     _require_small_instances_run(claim, weigher)
     conditions = conditions_for([claim.lhs, claim.rhs], claim.prior, claim.conditions)
-    sides = side_texts([of_term(lhs), of_term(rhs)])
     trusted = [f"the declared weight of {name}" for name in spot_check(claim)]
     trusted += [f"{box.name} is onto, since it has a right inverse" for box in planner.onto]
-    return written_out(cases, sides, claim.variables, conditions, trusted)
+    return written_out(cases, (lhs, rhs), claim.variables, conditions, trusted)
 
 
 def require_defined(claim: Claim) -> None:

@@ -9,10 +9,11 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 
+from catprob import _above
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.structure import discard, idn
@@ -26,18 +27,15 @@ from catprob.equations.wording import Phrase, Remark
 from catprob.errors import SpaceError
 from catprob.proofs.claims import Derivation, Step
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, term_for
-from catprob.render import pictures
-from catprob.render.annotations import highlighted
-from catprob.render.mathematics import variable
-from catprob.render.pictures import Note
-from catprob.render.verdicts import remarks_html, remarks_latex
+
+if TYPE_CHECKING:
+    from catprob.render.pictures import Note
 
 STRUCTURE = "Markov axioms"
 _LONGEST_LINE = 600
 _LONGEST_CALL = 60
 _LONGEST_PLACE = 120
 _STEPS_A_PICTURE = 4
-_TEXT_WIDTH = 345  # points, as in LaTeX's article class
 
 
 def _stem(space: Space) -> str:
@@ -191,11 +189,11 @@ class UsedInstance:
     def blocks(self) -> Iterator[_Block]:
         if self.values is None:
             lhs, rhs = quote_together(list(map(of_term, self.premises[0].sides)))
-            yield [Remark(self.title, [lhs, " = ", rhs])], self.premises[0]
+            yield [Remark(self.title, [lhs, Quote(" = ", None, " = "), rhs])], self.premises[0]
             return
         phrase: Phrase = [self.name]
         for i, (name, value) in enumerate(self.values.items()):
-            assigned = Quote[None](f"{name} := ", None, f"{variable(name).latex} := ")
+            assigned = Quote[None](f"{name} := ", None, f"{_above.latex.size_latex(name)} := ")
             phrase += [", " if i else " at ", assigned, value]
         yield [Remark(self.title, phrase)], None
         for number, premise in enumerate(self.premises, 1):
@@ -211,7 +209,7 @@ def _picture(net: Net, marked: Collection[int]) -> Channel:
     """The net as a channel to draw, in which the boxes at these places stand out."""
     term = term_for(net, net_text(net))
     steps = [
-        step._replace(term=highlighted(step.term)) if i in marked else step
+        step._replace(term=_above.output.highlighted(step.term)) if i in marked else step
         for i, step in enumerate(term.steps)
     ]
     return of_term(Graph(term.label, term.buses, term.ins, term.outs, steps))
@@ -249,7 +247,7 @@ class DiagramChain(Derivation):
         return self.carried
 
     def phrase(self, fact: str) -> Phrase:
-        return self.phrases.get(fact, [fact])
+        return self.phrases.get(fact) or super().phrase(fact)
 
     def in_chain(self) -> Derivation:
         return attrs.evolve(self, is_link=True)
@@ -281,7 +279,7 @@ class DiagramChain(Derivation):
         drawn = list(map(_picture, nets, marks))
         if self.is_link:
             drawn[-1] = last
-            if pictures.preview([first]) != pictures.preview([_picture(self.start, ())]):
+            if _above.output.preview([first]) != _above.output.preview([_picture(self.start, ())]):
                 return [first, *drawn], [STRUCTURE, *notes]
         return drawn, notes
 
@@ -289,20 +287,20 @@ class DiagramChain(Derivation):
         """A picture cannot be broken across pages, so a long chain is drawn in pieces."""
         pieces: list[str] = []
         for remarks, chain in self._blocks():
-            pieces += [remarks_latex(remarks), chain.to_latex() if chain else ""]
+            pieces += [_above.output.remarks_latex(remarks), chain.to_latex() if chain else ""]
         drawn, notes = self.drawing()
         length = math.ceil(len(notes) / math.ceil(len(notes) / _STEPS_A_PICTURE))
         for at in range(0, len(notes), length):
             sides, over = drawn[at : at + length + 1], notes[at : at + length]
-            picture = pictures.to_tikz(sides, over=over, width=_TEXT_WIDTH)
+            picture = _above.output.to_tikz(sides, over=over, width=_above.output.TEXT_WIDTH)
             pieces.append(f"\\par\\medskip\\noindent\n{picture}")
         return "\n".join(filter(None, pieces))
 
     def _drawn_html(self) -> str | None:
         pieces: list[str | None] = []
         for remarks, chain in self._blocks():
-            pieces += [remarks_html(remarks), chain._drawn_html() if chain else ""]
-        pieces += ["<div>", pictures.preview(*self.drawing()), "</div>"]
+            pieces += [_above.output.remarks_html(remarks), chain._drawn_html() if chain else ""]
+        pieces += ["<div>", _above.output.preview(*self.drawing()), "</div>"]
         return None if None in pieces else "".join(filter(None, pieces))
 
     def to_html(self) -> str:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeAlias
 
+from catprob import _above
 from catprob.core.messages import shorten
 from catprob.core.spaces.fingerprints import fingerprint_of
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.patterns import Match
+from catprob.equations.quotes import Quote
 from catprob.equations.wording import Phrase, statement
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim
@@ -80,6 +83,20 @@ def title_of(lemma: Proof, number: int, count: int) -> tuple[str, Phrase]:
     return name, [f"{name}: ", *statement(lemma.about)]
 
 
+def _at(values: Mapping[str, Any]) -> Phrase:
+    """As in " (at K = 2, L = X.size)"."""
+    pairs = [
+        Quote[None](f"{name} = {value!r}", None, partial(_assignment, name, value))
+        for name, value in values.items()
+    ]
+    listed = [piece for pair in pairs for piece in (", ", pair)][1:]
+    return [" (at ", *listed, ")"] if pairs else []
+
+
+def _assignment(name: str, value: object) -> str:
+    return f"{_above.latex.size_latex(name)} = {_above.latex.to_latex(value)}"
+
+
 def _values_to_try(
     lemma: Proof, links: Sequence[Claim], present: Sequence[Leaf]
 ) -> Iterator[dict[str, Any]]:
@@ -111,6 +128,6 @@ def cite_lemmas(premises: Premises) -> dict[str, str]:
                 tried.add(key)
                 at = ", ".join(f"{n} = {v!r}" for n, v in values.items())
                 with suppress(CatProbError):
-                    why = premises.cite(lemma, links, values, name, [*fact, at and f" (at {at})"])
+                    why = premises.cite(lemma, links, values, name, [*fact, *_at(values)])
                     notes |= {name: f"{at and f'at {at}, '}{why}"} if why else {}
     return notes

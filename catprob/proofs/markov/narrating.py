@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -28,7 +29,9 @@ from catprob.proofs.markov.chain_text import (
 )
 from catprob.proofs.markov.nets import Kind, Net, Node, renumbered
 from catprob.proofs.markov.rewrites import Grounds, Rewrite, Rule, conditions_of, plugged
-from catprob.render.pictures import Note
+
+if TYPE_CHECKING:
+    from catprob.render.pictures import Note
 
 _LONGEST_NAME = 28
 """A dagger with a longer text gets a short name."""

@@ -26,12 +26,14 @@ from catprob.core.types.inference import leaf
 from catprob.equations.almost_surely import weighed
 from catprob.equations.assertion import assumption_text
 from catprob.equations.checking import Equation, check
+from catprob.equations.quotes import Quote
 from catprob.equations.sides import require_typed, unify
 from catprob.equations.wording import Phrase, text_of
 from catprob.errors import CatProbError, SpaceError
 from catprob.probability.monads import Probability, semantics_of
 from catprob.probability.subdistribution import Subdistribution
 from catprob.proofs import counting
+from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Claim, StuckError, all_commute
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.names import Names
@@ -210,8 +212,11 @@ class Premises:
                 name, cited = "evaluation", ""
         except (CatProbError, StuckError):
             return None
-        fact = f"{name}: {texts[0]} = {texts[1]}{cited}"
-        return self.admit(Rule(lhs, rhs, name, fact)) if sound else None
+        if not sound:
+            return None
+        equation = Quote[None](f"{texts[0]} = {texts[1]}", None, claim.equation.to_latex)
+        phrase: Phrase = [f"{name}: ", equation, *law_phrase(cited)]
+        return self.admit(Rule(lhs, rhs, name, f"{name}: {equation.text}{cited}", phrase=phrase))
 
     def cite(
         self,

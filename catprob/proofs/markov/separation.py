@@ -11,10 +11,11 @@ import html
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
-from catprob import _limits
+from catprob import _above, _limits
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
 from catprob.channels.substitution import Substitution
@@ -35,8 +36,9 @@ from catprob.proofs.markov.nets import Net, term_for
 from catprob.proofs.markov.refuting import confirmed
 from catprob.proofs.proof import Proof
 from catprob.proofs.stating import assertion_for, refutation
-from catprob.render.annotations import labelled
-from catprob.render.pictures import Note
+
+if TYPE_CHECKING:
+    from catprob.render.pictures import Note
 
 
 def _known(net: Net, given: Sequence[int]) -> set[int]:
@@ -111,7 +113,7 @@ class Separation(Derivation, Step):
 
     @property
     def _picture(self) -> Channel:
-        return of_term(labelled(term_for(self.net, "joint"), self._labels))
+        return of_term(_above.output.labelled(term_for(self.net, "joint"), self._labels))
 
     def drawing(self) -> tuple[list[Channel], list[Note]]:
         return [self._picture], []

@@ -9,23 +9,29 @@ from __future__ import annotations
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 
+from catprob import _above
+from catprob.channels.channel import of_term
 from catprob.core.messages import shorten
 from catprob.core.spaces.space import Space
+from catprob.equations.quotes import quote_together
+from catprob.equations.wording import Phrase
 from catprob.proofs.claims import Derivation
 from catprob.proofs.markov.chain_text import STRUCTURE, DiagramChain, DiagramStep
 from catprob.proofs.markov.nets import Kind, Net, Node
-from catprob.proofs.markov.rewrites import Rewrite
+from catprob.proofs.markov.rewrites import Rewrite, Rule
 from catprob.proofs.plates.normalising import layers
 from catprob.proofs.plates.trusted.frames import Frame, Frames
 from catprob.proofs.plates.trusted.rulebook import DEFINE, MIXTURE, Rulebook
-from catprob.render.pictures import to_tikz
 from catprob.urns.plate import Mode, Plate
 
+if TYPE_CHECKING:
+    from catprob.render.pictures import Note
+
 _LONGEST_LINE, _STEPS_A_PICTURE = 900, 6
-_TEXT_WIDTH = 345  # points, as in LaTeX's article class
 _OUTPUTS = {Mode.URN: "acc({})", Mode.SEQUENCE: "seq({})", Mode.POURED: "sum({})", Mode.POINT: "{}"}
 
 
@@ -133,8 +139,11 @@ class PlateChain(DiagramChain):
         (channels, notes), pieces = self.drawing(), [self.remark] * bool(self.remark)
         for at in range(0, len(notes), _STEPS_A_PICTURE):
             end = at + _STEPS_A_PICTURE
-            picture = to_tikz(
-                channels[at : end + 1], over=notes[at:end], width=_TEXT_WIDTH, direction="right"
+            picture = _above.output.to_tikz(
+                channels[at : end + 1],
+                over=notes[at:end],
+                width=_above.output.TEXT_WIDTH,
+                direction="right",
             )
             pieces.append(f"\\par\\medskip\\noindent\n{picture}")
         return "\n".join(pieces)
@@ -167,13 +176,23 @@ def _lines(nets: Sequence[Net], steps: Sequence[Rewrite], frames: Frames) -> lis
     return [(name, nets[max(run) + 1]) for (name, _), run in runs]
 
 
+def _typeset(rule: Rule) -> tuple[Note, Phrase | None]:
+    """The name of a rule for a picture, and its fact with formulas, if it has any."""
+    if rule.defines is None:
+        return rule.name, rule.phrase
+    box = of_term(rule.defines.leaf)
+    return ("definition of ", box), ["the definition of ", *quote_together([box])]
+
+
 def chain_of(
     book: Rulebook, nets: Sequence[Net], steps: Sequence[Rewrite], fed: bool
 ) -> PlateChain:
     """The derivation that passes through these nets."""
     lines = _lines(nets, steps, book.frames)
+    typeset = {step.rule: _typeset(step.rule) for step in steps}
+    notes = {rule.name: note for rule, (note, _) in typeset.items()}
     shown = tuple(
-        PlateStep(net, name, name, text=plates_text(net, book.frames))
+        PlateStep(net, name, notes.get(name, name), text=plates_text(net, book.frames))
         for name, net in lines or [(STRUCTURE, nets[0])]
     )
     facts = [MIXTURE] * fed + [fact for step in steps for fact in book.facts(step.rule)]
@@ -185,6 +204,7 @@ def chain_of(
         shown,
         tuple(dict.fromkeys(facts)),
         tuple(dict.fromkeys(c for step in steps for c in step.rule.conditions)),
+        phrases={rule.fact: phrase for rule, (_, phrase) in typeset.items() if phrase},
         opening=plates_text(nets[0], book.frames),
         remark=f"It is enough to show this where {which} drawn by mn, at any point." * fed,
     )

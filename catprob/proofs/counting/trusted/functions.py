@@ -74,6 +74,8 @@ class Functions:
     def __init__(self, slots: Slots, onto: Sequence[AbstractBox] = ()) -> None:
         self.slots, self.onto = slots, {box.identity() for box in onto}
         self.known: dict[Hashable, Function] = {}
+        self.terms: dict[Function, Term] = {}
+        """How each was first written."""
 
     def of(self, term: Term, source: Space, target: Space) -> Sequence[Function] | None:
         """The functions that the term applies in turn, or None if it may not be a function."""
@@ -109,7 +111,9 @@ class Functions:
             return None
         ends = self.slots.colours(source), self.slots.colours(target)
         new = Function(len(self.known), text(term), *ends, onto)
-        return self.known.setdefault((meaning, ends), new)
+        function = self.known.setdefault((meaning, ends), new)
+        self.terms.setdefault(function, term)
+        return function
 
     def _is_onto(self, wiring: Wiring, target: Space) -> bool:
         """It is so if no wire is copied, and each box reaches all that its reader takes."""

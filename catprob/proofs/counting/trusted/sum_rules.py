@@ -54,6 +54,8 @@ class Rule(ABC):
     title: ClassVar[str]
     cites: ClassVar[bool] = True
     """Whether it is a fact to list, and not just bookkeeping."""
+    source: ClassVar[str] = ""
+    """Where it is stated, unless it is a textbook fact."""
     fibres: Fibres | None = None
 
     @property
@@ -390,13 +392,17 @@ class RaiseDegree(Rule):
         return [formula * (where(a) * fact(b) * _monomial(self.r, a) / fact(a)).over([self.new])]
 
 
+_DUAL_BASIS = "Jacobs and Stein, Definition 9"
+
+
 @attrs.frozen
 class Duality(Rule):
     """For |a| = |u|, the integral of r^a d(u, r) is u! / |u|! if a = u, and else 0."""
 
     variable: Variable
     u: Linear
-    title = "duality (Definition 9)"
+    title = "duality"
+    source = _DUAL_BASIS
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         _need_bound(formula, self.variable, Kind.POINT)
@@ -414,7 +420,8 @@ class Constant(Rule):
 
     r: Linear
     s: Linear
-    title = "d(0, -) has degree 0 (Definition 9)"
+    title = "d(0, -) has degree 0"
+    source = _DUAL_BASIS
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         return [formula * _dual(self.r * 0, self.s) / _dual(self.r * 0, self.r)]
@@ -436,7 +443,8 @@ class Expansion(Rule):
     a: Linear
     r: Linear
     point: Variable
-    title = "expansion in the dual basis (Definition 9)"
+    title = "expansion in the dual basis"
+    source = _DUAL_BASIS
 
     def terms(self, formula: Formula, sizes: Sizes) -> Sequence[Formula]:
         a, r, s = self.a, self.r, self.point.form

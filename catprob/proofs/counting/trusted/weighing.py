@@ -65,7 +65,7 @@ class Value(NamedTuple):
 class Marginal(NamedTuple):
     """The calculation of what a conditional divides by: `rules` lead from line to line."""
 
-    name: str
+    conditional: Conditional
     inputs: list[tuple[Slot, Variable]]
     lines: list[Formula]
     rules: Sequence[Rule]
@@ -122,7 +122,7 @@ class Weigher:
         self.functions = Functions(self.slots, onto)
         self.inputs: list[tuple[Slot, Variable]] = []
         self.outputs: list[tuple[Slot, Variable]] = []
-        self.constants: dict[Hashable, tuple[str, Variable, Formula]] = {}
+        self.constants: dict[Hashable, tuple[Leaf, Variable, Formula]] = {}
         self.opaque: dict[Hashable, tuple[int, Leaf]] = {}
         self.marginals: list[Marginal] = []
         self.boxes: list[list[Formula]] = []
@@ -358,7 +358,7 @@ class Weigher:
             interior = slot.kind is Kind.POINT and not blocks_of(value) and value in D(space).full
             variable = self.slots.variable(slot, interior)
             known = within(slot, variable.form) * within(slot, variable.form - least)
-            self.constants[key] = box.text(), variable, known
+            self.constants[key] = leaf, variable, known
             if interior and value == uniform(space):
                 self._centres.add(variable)
         _, variable, known = self.constants[key]
@@ -421,7 +421,7 @@ class Weigher:
             (line,) = rule.apply(lines[-1], self.sizes)
             lines.append(line)
         evidence = lines[-1]
-        self.marginals.append(Marginal(box.text(), inputs, lines, rules))
+        self.marginals.append(Marginal(box, inputs, lines, rules))
         if evidence.having(Op.SAME) or evidence.having(Op.PART):
             raise DoubtfulError(f"the marginal that {box.text()} divides by is not a plain weight")
         # Signed weights must not cancel anywhere, not even at an outcome that is never observed.
