@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import attrs
 
-from catprob import _limits
+from catprob import _above, _limits
 from catprob.algebra.ratio import Weight
 from catprob.algebra.weight_text import weight_text
 from catprob.channels.abstract import AnyMarkov
@@ -23,7 +23,7 @@ from catprob.channels.channel import of_term
 from catprob.channels.mixtures import Mixture
 from catprob.core.spelling import is_infix
 from catprob.core.terms import Graph, Leaf, Term, all_leaves, bottom_up
-from catprob.equations.quotes import quote_together
+from catprob.equations.quotes import Quote, quote_together
 from catprob.equations.wording import Phrase, Remark
 from catprob.probability.monads import Probability
 from catprob.probability.subdistribution import Subdistribution
@@ -35,6 +35,7 @@ from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, s
 from catprob.proofs.reductions.rewriting import by_one_rewrite
 
 _LINEARITY = "a diagram is linear in each of its boxes"
+_OPEN, _CLOSE, _PLUS = (Quote[None](sign, None, sign) for sign in ("(", ")", " + "))
 _STEPS_A_SUMMAND, _STEPS_A_COMPARISON, _SUMMANDS_SHOWN = 20, 250, 12
 
 
@@ -86,15 +87,23 @@ def _collected(pairs: Iterable[Summand]) -> list[Summand]:
     return [Summand(weight, term) for term, weight in totals.items() if weight]
 
 
+def _factor(weight: Weight) -> Quote[None]:
+    """A weight as it stands before a term."""
+    text = weight_text(weight)
+    left, right = ("(", ")") if " " in text or "-" in text else ("", "")
+    return Quote(
+        f"{left}{text}{right} ", None, lambda: rf"{left}{_above.latex.to_latex(weight)}{right}\,"
+    )
+
+
 def _written(total: Sequence[Summand]) -> Phrase:
     shown, phrase = total[:_SUMMANDS_SHOWN], list[Phrase]()
     for (weight, term), name in zip(
         shown, quote_together([of_term(t) for _, t in shown]), strict=True
     ):
-        number = weight_text(weight)
-        number = f"({number})" if " " in number or "-" in number else number
-        scaled: Phrase = [f"{number} (", name, ")"] if is_infix(term) else [f"{number} ", name]
-        phrase += [[" + "], [name] if weight == 1 else scaled]
+        number = _factor(weight)
+        scaled: Phrase = [number, _OPEN, name, _CLOSE] if is_infix(term) else [number, name]
+        phrase += [[_PLUS], [name] if weight == 1 else scaled]
     rest = [f" + {len(total) - _SUMMANDS_SHOWN} more"] * (len(total) > _SUMMANDS_SHOWN)
     return [*itertools.chain(*phrase[1:]), *rest] or ["0"]
 

@@ -9,16 +9,18 @@ from typing import NamedTuple, TypeAlias
 import attrs
 
 from catprob import _above, _limits
+from catprob.algebra.symbols import Expr
 from catprob.channels.channel import of_term
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.terms import Term
 from catprob.equations.checking import Equation
-from catprob.equations.quotes import quote, quote_together
+from catprob.equations.quotes import Quote, quote, quote_together
 from catprob.equations.sides import require_typed
 from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Phrase, Remark, text_of
 from catprob.errors import CatProbError
 from catprob.proofs import counting
+from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Claim, Derivation, Step, StuckError
 from catprob.proofs.markov.premises import unfolded
 
@@ -54,7 +56,7 @@ def stated(lhs: Term, rhs: Term) -> Phrase:
     """An equation with its domain."""
     left, right = quote_together([of_term(lhs), of_term(rhs)])
     domain: Phrase = [" on ", quote(lhs.dom)] if lhs.dom.wires else []
-    return [left, " = ", right, *domain]
+    return [left, Quote(" = ", None, " = "), right, *domain]
 
 
 class Provers(NamedTuple):
@@ -130,6 +132,14 @@ class Reduction(Derivation):
     def facts(self) -> Sequence[str]:
         used = (fact for part in self.parts if part.derivation for fact in part.derivation.facts)
         return list(dict.fromkeys([*self.laws, *(fact for fact in used if fact not in self.own)]))
+
+    @property
+    def assumptions(self) -> Sequence[Expr | str]:
+        return [e for part in self.parts if part.derivation for e in part.derivation.assumptions]
+
+    def phrase(self, fact: str) -> Phrase:
+        inner = (part.derivation for part in self.parts if part.derivation)
+        return next((each.phrase(fact) for each in inner if fact in each.facts), law_phrase(fact))
 
     def _blocks(
         self, head: Callable[[list[Remark]], str], body: Callable[[Derivation], str]
