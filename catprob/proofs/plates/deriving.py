@@ -72,18 +72,19 @@ class _Search:
         return [rule for rule in self._restated.values() if rule and rule.lhs != rule.rhs]
 
     def _as_draws(self, net: Net) -> Net:
-        """The net cut off at each plate that only reads a point, with `mn` in that plate's place.
+        """The net cut off at each plate that only reads points, with an `mn` for each point.
 
         That draw may be equal to a part of the other side, as `mn[K] @ Dir` is to `pol[K]`.
         """
         frames, nodes, urns = self.book.frames, list(net.nodes), []
-        for place, (kind, ins, _) in enumerate(net.nodes):
+        for kind, ins, _ in net.nodes:
             frame = frames.of(kind)
-            if frame and not frame.is_point and [type(x) for x in kind.ins] == [Simplex]:
-                urns.append(len(net.types()) + place)
-                urn = Multisets(colours(*kind.ins), frame.size)
-                draw = frames.box(Multinomial("mn", frame.size), kind.ins, [urn])
-                nodes.append(Node(draw, ins, (urns[-1],)))
+            if frame and not frame.is_point and {type(x) for x in kind.ins} == {Simplex}:
+                for wire, point in zip(ins, kind.ins, strict=True):
+                    urns.append(len(net.types()) + len(urns))
+                    urn = Multisets(colours(point), frame.size)
+                    draw = frames.box(Multinomial("mn", frame.size), [point], [urn])
+                    nodes.append(Node(draw, (wire,), (urns[-1],)))
         return normal(Net(net.inputs, tuple(nodes), tuple(urns)))
 
     def compute(self, ends: Sequence[Net]) -> bool:
