@@ -9,21 +9,20 @@ from collections.abc import Callable
 from typing import Any
 
 from catprob import _limits
+from catprob.algebra.declared.vocabulary import binomial, factorial, power, rising, same
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.custom_state import CustomState
 from catprob.channels.families import Family, family
 from catprob.channels.function_box import CustomBox, FunctionBox
+from catprob.core.generic import any_size, any_space
 from catprob.core.messages import brief
 from catprob.core.monad import Monad
 from catprob.core.semantics import Semantics
-from catprob.core.spaces.objects import AbstractObject
-from catprob.core.spaces.sizes import Size, SizeVariable, split_names, to_size_or_symbol
+from catprob.core.spaces.sizes import Size, to_size_or_symbol
 from catprob.core.spaces.space import Space
-from catprob.core.types.patterns import GENERIC_MARK
 from catprob.core.wiring import Node, Wiring
 from catprob.errors import SpaceError
 from catprob.probability.monads import D
-from catprob.proofs.counting.trusted.vocabulary import binomial, factorial, power, rising, same
 from catprob.reading.weights import Number, publish, to_weight
 from catprob.render.axes import plot_axes
 from catprob.states.information import in_base
@@ -60,32 +59,6 @@ __all__ = [
     "same",
     "substituted",
 ]
-
-
-def any_size(name: str) -> Size:
-    """A size in which a box is generic. It takes its value from where the box is used.
-
-    >>> from catprob.extend import any_size, box
-    >>> L = any_size("L")
-    >>> double = box(lambda urn: 2 * urn, M[L](Fin(2)), M[2 * L](Fin(2)), None, "double")
-    >>> (double @ hg[3]).cod
-    M[6](Fin(2))
-    """
-    (name,) = split_names(name, "any_size")
-    return Size(((SizeVariable(GENERIC_MARK + name), 1),))
-
-
-def any_space(name: str) -> Space:
-    """A space in which a box is generic. It takes its value from where the box is used.
-
-    >>> from catprob.extend import any_space, box
-    >>> X = any_space("X")
-    >>> single = box(lambda x, *, X: Multiset([x], over=X), X, M[1](X), None, "single")
-    >>> single.on(Fin(3)).cod
-    M[1](Fin(3))
-    """
-    (name,) = split_names(name, "any_space")
-    return AbstractObject(GENERIC_MARK + name)
 
 
 def box(

@@ -9,20 +9,22 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from catprob.algebra.declared.vocabulary import joined_sequences
 from catprob.algebra.probing import inside_probe
 from catprob.algebra.ratio import Ratio
 from catprob.algebra.symbols import is_sympy, to_sympy
 from catprob.channels.substitution import Substitution
-from catprob.core.box import Args, Box, Instance, Typing
+from catprob.core.box import Args, Box, Instance
 from catprob.core.caches import outside_call
+from catprob.core.generic import GenericBox
 from catprob.core.messages import brief, shorten
 from catprob.core.monad import Monad
 from catprob.core.semantics import Semantics, defines
 from catprob.core.spaces.fingerprints import ByIdentity
 from catprob.core.spaces.holes import RUN
 from catprob.core.spaces.homes import home
-from catprob.core.spaces.space import Power, Space, as_space, beside
-from catprob.core.types.patterns import GENERIC_MARK, Match
+from catprob.core.spaces.space import Power, Space, as_space, as_written, beside, summands
+from catprob.core.types.patterns import GENERIC_MARK
 from catprob.errors import DomainError, ParseError, SpaceError, WeightError
 from catprob.probability.backends import backend
 from catprob.probability.evaluation.shortcuts import RunsInBulk
@@ -46,7 +48,7 @@ def as_monad(monad: object) -> Semantics:
     return monad
 
 
-class CustomBox(Box):
+class CustomBox(GenericBox):
     """A box with data of its own. Subclass it with `apply`, and wrap it with `channel_of`.
 
     `monad=None` makes it deterministic. The types may hold the variables of `any_size` and
@@ -60,7 +62,7 @@ class CustomBox(Box):
     1/2|0> + 1/2|1>
     """
 
-    _internal = "assignments declared signature types_at untyped"
+    _internal = "assignments declared untyped"
 
     monad: Semantics | None
     types: Mapping[str, Any] = {}
@@ -97,13 +99,16 @@ class CustomBox(Box):
 
     # The rest is the library's side of the box.
 
-    signature: tuple[Space, Space] | None = None
-    """The domain and codomain as declared, if the box is generic."""
     declared: Sequence[Sequence[Space]] = ()
     """Once it is typed: the space that each declared input and output wire stands for."""
 
+    _formula_wires: Sequence[Space] = ()
+    """Its inputs and outputs as they were written, so that `X ** (K + 1)` is one of them."""
+
     def _declare(self, dom: Space, cod: Space) -> None:
         self.dom, self.cod = dom, cod
+        if dom.variables or cod.variables:
+            self._formula_wires = as_written(dom) + as_written(cod)
         if any(name.startswith(GENERIC_MARK) for name in dom.variables | cod.variables):
             self.signature = dom, cod
             for wire in (*dom.wires, *cod.wires):
@@ -112,33 +117,24 @@ class CustomBox(Box):
                         f"{self.name} cannot be generic in its number of wires, as in {wire!r}: "
                         "make the exponent the index of a family"
                     )
-            self.dom, self.cod = self._match().filled(self.signature)
-
-    def _match(self, *spaces: Space) -> Match:
-        patterns = self.signature or ()
-        names = {n for space in patterns for n in space.variables if n.startswith(GENERIC_MARK)}
-        return Match(names, zip(patterns, spaces, strict=False))
-
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        if self.signature is None:
-            return self.dom, self.cod
-        dom, cod = self._match(dom, cod).filled(self.signature)
-        return dom, cod
+            self.dom, self.cod = self.match_signature().filled(self.signature)
 
     @property
     def counts_colours(self) -> bool:  # type: ignore[override]
         """A generic function can see the colours that it is used at."""
         return self.signature is not None
 
-    def typing(self, dom: Space, cod: Space) -> Typing:
-        """The declared type. Each result is checked against it when the box runs."""
-        takes, gives = self._match(dom, cod).filled(self.signature or (self.dom, self.cod))
-        return Typing([takes], [gives])
-
-    def types_at(self, dom: Space, cod: Space) -> dict[str, Any]:
-        """The value of each variable in which the box is generic; None for an open size."""
-        match = self._match(dom, cod)
-        return {n.removeprefix(GENERIC_MARK): match.found.get(n) for n in sorted(match.wanted)}
+    def formula_at(self, dom: Space, cod: Space) -> Callable[..., Any] | None:
+        """A keyword-only parameter that is named like a generic variable gets its value."""
+        if self.formula is None:
+            return None
+        formula, types = self.formula, self.types_at(dom, cod)
+        named = {name: types[name] for name in _keywords(formula) if name in types}
+        lengths, filled = [], self.match_signature(dom, cod).filled
+        for wire in self._formula_wires:
+            powers = [wire] if isinstance(wire, Power) else filled(wire).wires
+            lengths += [len(summands(p.exponent)) for p in powers if isinstance(p, Power)]
+        return lambda *values: formula(*joined_sequences(values, lengths), **named)
 
     def typed(self, dom: Space, cod: Space) -> Box:
         if self.signature is None:
@@ -146,7 +142,7 @@ class CustomBox(Box):
         box = copy.copy(self)
         box.dom, box.cod, box.types = dom, cod, self.types_at(dom, cod)
         box.signature, box.untyped = None, self
-        filled = self._match(dom, cod).filled
+        filled = self.match_signature(dom, cod).filled
         box.declared = [[filled(wire) for wire in end.wires] for end in self.signature]
         return box
 
@@ -268,9 +264,15 @@ class CustomBox(Box):
             self._require_symbols_in_results(instance.symbols)
         box = copy.copy(self)
         box._declare(*instance.index(self.signature or (self.dom, self.cod)))
+        box._formula_wires = [w for v in self._formula_wires for w in as_written(instance.space(v))]
         if instance.symbols:
             box.assignments = (*self.assignments, instance.symbols)
         return box
+
+
+def _keywords(function: Callable[..., Any]) -> set[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return {p.name for p in parameters if p.kind is p.KEYWORD_ONLY}
 
 
 def _as_weights(space: Space, element: Any) -> Any:
@@ -334,7 +336,7 @@ class FunctionBox(CustomBox, RunsInBulk):
             signature = inspect.signature(fn)
         except ValueError:
             return  # some builtins have no signature
-        named = {p.name for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY}
+        named = _keywords(fn)
         self.keywords = tuple(name for name in self.types_at(self.dom, self.cod) if name in named)
         try:
             signature.bind(*dom.wires, **dict.fromkeys(self.keywords))

@@ -62,12 +62,13 @@ class Box(Public):
     """A subclass sets `name`, `dom`, `cod` and `monad`, and defines `run`.
 
     `dom` and `cod` may have holes, which inference fills where the box is used. A box with holes
-    defines `infer` and `typing` too. Its methods get the codomain as typed in that context.
+    declares a signature, as a `GenericBox`, or else defines `infer` and `typing`. Its methods get
+    the codomain as typed in that context.
     """
 
     _internal = """
-        builtin counts_colours fallback fallback_dom formula identity infer inner_terms keeping
-        notation run substituted text total typed typing unfolded variables with_inner_terms
+        builtin counts_colours fallback fallback_dom formula formula_at identity infer inner_terms
+        keeping notation run substituted text total typed typing unfolded variables with_inner_terms
     """
 
     name: str
@@ -86,7 +87,10 @@ class Box(Public):
     variables: frozenset[str] = frozenset()
     """The symbolic names that it has besides those of its type and its inner terms."""
     formula: Callable[..., Any] | None = None
-    """The weight that a user declared for it, which `prove` reasons with."""
+    """Its declared weight, which `prove` reasons with: a function of its inputs and its outputs.
+
+    For a deterministic box the function takes the inputs, and gives the output.
+    """
 
     infix = False
     """Whether its text has an operator outside all brackets, as `f ** K` has."""
@@ -112,6 +116,10 @@ class Box(Public):
         context is free to choose, such as the colours of a constant.
         """
         return Typing([self.dom if self.dom.known else dom], [self.cod], self.inner_terms())
+
+    def formula_at(self, dom: Space, cod: Space) -> Callable[..., Any] | None:
+        """Its `formula` at one type, if it has one that holds there."""
+        return self.formula
 
     def fallback(self) -> Space | None:
         """The codomain to use if the context gives none."""

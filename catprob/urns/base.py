@@ -1,24 +1,30 @@
-"""What the boxes on urns and points share: they keep the colours."""
+"""What the built-in boxes share, and the facts that they can declare for the provers."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from catprob.core.box import Box, Instance, Typing
+from catprob.core.generic import GenericBox, any_size, any_space
 from catprob.core.messages import brief
 from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.holes import RUN
 from catprob.core.spaces.homes import shared_home
 from catprob.core.spaces.sizes import Size, to_size_or_symbol
 from catprob.core.spaces.space import Space
+from catprob.core.types.patterns import Match
 from catprob.core.types.unification import colours
 from catprob.errors import DomainError, SpaceError
 from catprob.states.dist import Simplex
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets
+from catprob.urns.ports import Definition
 
 URNS: Space = Multisets(RUN)
 POINTS: Space = Simplex(RUN)
+K, X, Y = any_size("K"), any_space("X"), any_space("Y")
+"""The variables of signatures."""
 
 
 def colours_of(wire: Space) -> Space:
@@ -40,10 +46,44 @@ def recoloured(wire: Space, base: Space) -> Space:
     return Simplex(base) if isinstance(wire, Simplex) else Multisets(base)
 
 
-class UrnBox(Box):
-    """From one urn or point to another, on the same colours."""
+class Facts(NamedTuple):
+    """What a built-in box tells the provers besides its weight. They take all of it on trust."""
+
+    at_all_sizes: bool = False
+    """Whether it asks nothing of the sizes of its urns, which may be unknown or 0."""
+    needs_full: bool = False
+    """Whether it is defined only on urns with a ball of every colour."""
+    gives_full: bool = False
+    """Whether the urn that it gives always has a ball of every colour."""
+    keeps_full: bool = False
+    """Whether that urn has a ball of every colour as soon as one of its inputs has."""
+    counts_outcomes: bool = False
+    """Whether its weight depends on the size of its codomain, which so is a set of colours."""
+
+
+class LibraryBox(GenericBox):
+    """A built-in box. A proof trusts its `formula`, `definition` and `facts` without testing them.
+
+    A subclass that has a `signature` gets its `dom` and `cod` from that.
+    """
 
     builtin = True
+    facts = Facts()
+    definition: Callable[[Space, Space], Definition | None] | None = None
+    """If it is defined by other boxes: the plate that it is, given its domain and codomain."""
+
+    def __init_subclass__(cls) -> None:
+        if cls.signature is not None:
+            cls.dom, cls.cod = Match.generic(cls.signature).filled(cls.signature)
+
+
+def facts_of(box: Box) -> Facts:
+    """A user's box has none. It says such things in its type and its weight, which are tested."""
+    return box.facts if isinstance(box, LibraryBox) else LibraryBox.facts
+
+
+class UrnBox(LibraryBox):
+    """From one urn or point to another, on the same colours."""
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(dom, cod)

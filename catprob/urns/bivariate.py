@@ -19,7 +19,7 @@ from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.function_box import FunctionBox
 from catprob.channels.structure import documented
-from catprob.core.box import Args, Box
+from catprob.core.box import Args
 from catprob.core.messages import brief
 from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.sizes import Size, to_size, to_size_or_symbol
@@ -31,13 +31,14 @@ from catprob.states.dist import Dist
 from catprob.states.interval import Interval
 from catprob.states.measures.polynomial import Polynomial
 from catprob.states.multiset import Multiset
+from catprob.urns.base import LibraryBox
 from catprob.urns.functors import M
 
 _TWO = Fin(2)
 
 
-class Binomial(HasWeights):
-    dom, monad, builtin = Interval, D, True
+class Binomial(LibraryBox, HasWeights):
+    dom, monad = Interval, D
 
     def __init__(self, size: int | Size) -> None:
         self.size: Any = to_size_or_symbol(size, "the size in bn[K]")
@@ -58,10 +59,10 @@ class Binomial(HasWeights):
         return Table(ListedKeys(cod), [self._chance(r, i) for i in cod])
 
 
-class BivariateSigned(Box):
+class BivariateSigned(LibraryBox):
     """The paper's explicit formula. It shares no code with `shg`."""
 
-    monad, builtin = S, True
+    monad = S
 
     def __init__(self, held: int | Size, drawn: int | Size) -> None:
         self.held: Any = to_size_or_symbol(held, "a size in bshg[L, K]")

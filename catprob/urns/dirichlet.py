@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from catprob import _limits
+from catprob.algebra.declared.vocabulary import (
+    DeclaredWeight,
+    Point,
+    Urn,
+    as_weight,
+    binomial,
+    dual,
+    factorial,
+    power,
+)
 from catprob.algebra.ratio import Ratio, Weight, substitute, total
 from catprob.algebra.rings import terms
 from catprob.algebra.table import Table, quotient
@@ -17,7 +27,7 @@ from catprob.channels.structure import documented
 from catprob.core.box import Args
 from catprob.core.messages import brief, shorten
 from catprob.core.spaces.sizes import Size, to_size_or_symbol
-from catprob.core.spaces.space import I, Space, as_space
+from catprob.core.spaces.space import I, Power, Space, as_space
 from catprob.core.types.unification import colours
 from catprob.probability.evaluation.shortcuts import GivesLaws, HasWeights, TakesLaws
 from catprob.probability.monads import SG, D, G, S
@@ -34,13 +44,16 @@ from catprob.states.measures.dual_moments import dual_weight, dual_weights, inte
 from catprob.states.measures.measure import Law, require_uniform, uniform
 from catprob.states.multiset import multichoose
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.base import POINTS, URNS, Draw, UrnBox, all_counts
+from catprob.urns.base import POINTS, URNS, Draw, Facts, LibraryBox, UrnBox, all_counts
 from catprob.urns.draws import mn
 
 
 class Dirichlet(UrnBox, GivesLaws):
     name, latex, dom, cod, monad = "Dir", r"\mathit{Dir}", URNS, POINTS, G
-    counts_colours = True
+    counts_colours, facts = True, Facts(at_all_sizes=True, needs_full=True)
+
+    def formula(self, urn: Urn, r: Point) -> DeclaredWeight:
+        return factorial(urn.size - 1) * r ** (urn - urn.ones) / factorial(urn - urn.ones)
 
     def run(self, args: Args, cod: Space) -> DirichletLaw:
         base = colours(cod)
@@ -49,7 +62,7 @@ class Dirichlet(UrnBox, GivesLaws):
 
 class DualDirichlet(UrnBox, GivesLaws):
     name, latex, dom, cod, monad = "DDir", r"\mathit{DDir}", URNS, POINTS, SG
-    counts_colours = True
+    counts_colours, facts = True, Facts(at_all_sizes=True)
 
     def __init__(self, base: DirichletLaw | None = None) -> None:
         self.base, self.builtin = base, base is None
@@ -57,6 +70,13 @@ class DualDirichlet(UrnBox, GivesLaws):
             numbers = shorten(", ".join(map(brief, base.alpha)), 60)
             self.name, self.latex = f"DDir[{numbers}]", rf"\mathit{{DDir}}_{{({numbers})}}"
             self.dom, self.cod = Multisets(base.colours), Simplex(base.colours)
+
+    def formula(self, urn: Urn, r: Point) -> DeclaredWeight:
+        return dual(urn, r)
+
+    def formula_at(self, dom: Space, cod: Space) -> Callable[..., Any] | None:
+        """The formula is that for the uniform base measure."""
+        return self.formula if self.base is None else None
 
     def run(self, args: Args, cod: Space) -> DualLaw:
         base = colours(cod)
@@ -66,6 +86,9 @@ class DualDirichlet(UrnBox, GivesLaws):
 
 class DualMultinomial(Draw, HasWeights, TakesLaws):
     dom, monad, counts_colours = POINTS, S, True
+
+    def formula(self, r: Point, draw: Urn) -> DeclaredWeight:
+        return dual(draw, r) * factorial(draw.size) / factorial(draw.size + r.ones.size - 1)
 
     def _weights(self, point: Any, base: Space, draws: Sequence[tuple[int, ...]]) -> list[Weight]:
         coordinates = [point.table.get(x) for x in base]
@@ -118,8 +141,8 @@ class DualMultinomial(Draw, HasWeights, TakesLaws):
         return quotient(density, multichoose(base.size, self.size))
 
 
-class Uniform(GivesLaws):
-    dom = I
+class Uniform(LibraryBox, GivesLaws):
+    dom, builtin, facts = I, False, Facts(counts_outcomes=True)
 
     def __init__(self, space: Space) -> None:
         self.space, self.cod = require_uniform(space), space.unrestricted()
@@ -127,6 +150,24 @@ class Uniform(GivesLaws):
         self.gives_laws = isinstance(space, Simplex)
         if re.fullmatch(r"[A-Za-z0-9()\[\]]{1,60}", repr(space)):
             self.latex = rf"\mathit{{uf}}_{{\mathrm{{{space!r}}}}}"
+
+    def formula(self, *outputs: Urn | Point) -> DeclaredWeight:
+        weight, wires = as_weight(1), [self.space] if len(outputs) == 1 else self.space.wires
+        for output, wire in zip(outputs, wires, strict=True):
+            n = output.ones.size
+            if isinstance(output, Point):
+                weight *= factorial(n - 1)
+            elif isinstance(wire, Power):
+                weight /= power(n, output.size)
+            else:
+                spare = output - output.ones if wire != wire.unrestricted() else output
+                weight *= factorial(spare) / factorial(spare)  # 1 unless a count is negative
+                weight /= binomial(spare.size + n - 1, n - 1)
+        return weight
+
+    def formula_at(self, dom: Space, cod: Space) -> Callable[..., Any] | None:
+        """The formula counts the colours of its wires, so they must be the box's own."""
+        return self.formula if cod.unrestricted() == self.space.unrestricted() else None
 
     def identity(self) -> Hashable:
         return Uniform, self.space.fingerprint

@@ -10,6 +10,14 @@ from operator import mul
 from typing import Any
 
 from catprob import _limits
+from catprob.algebra.declared.vocabulary import (
+    DeclaredWeight,
+    Point,
+    Urn,
+    binomial,
+    factorial,
+    rising,
+)
 from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.symbols import power
@@ -17,11 +25,12 @@ from catprob.algebra.table import ListedKeys, Table
 from catprob.channels.channel import Channel, of_box
 from catprob.channels.families import family
 from catprob.channels.structure import documented
-from catprob.core.box import Args, Box, Typing
+from catprob.core.box import Args, Typing
 from catprob.core.messages import brief
 from catprob.core.spaces.holes import RUN
 from catprob.core.spaces.sizes import Size, surely_less
 from catprob.core.spaces.space import Space
+from catprob.core.terms import Leaf, Term
 from catprob.core.types.unification import colours, meet
 from catprob.errors import DomainError, SpaceError
 from catprob.probability.evaluation.shortcuts import HasWeights, PushesTables, TakesLaws
@@ -36,12 +45,15 @@ from catprob.urns.base import (
     POINTS,
     URNS,
     Draw,
+    Facts,
+    LibraryBox,
     UrnBox,
     balls_of,
     colours_of,
     recoloured,
     require_balls,
 )
+from catprob.urns.ports import Definition, Mode, ports
 
 _FEW_COLOURS, _FEW_DRAWS = 8, 100
 
@@ -72,14 +84,21 @@ def _colours_to_draw(
     return *in_order(urn, base), False
 
 
-class Frequencies(PushesTables, TakesLaws):
+def _without_replacement(urn: Urn, draw: Urn) -> DeclaredWeight:
+    return binomial(urn, draw) / binomial(urn.size, draw.size)
+
+
+class Frequencies(LibraryBox, PushesTables, TakesLaws):
     """`flrn` and `sam`: the input, read as a distribution on its colours."""
 
-    cod, monad, builtin = RUN, D, True
+    cod, monad = RUN, D
 
     def __init__(self, name: str, dom: Space) -> None:
         self.name, self.latex, self.dom = name, rf"\mathit{{{name}}}", dom
         self.takes_laws = isinstance(dom, Simplex)
+
+    def formula(self, source: Urn | Point, colour: Urn) -> DeclaredWeight:
+        return source[colour] if isinstance(source, Point) else _without_replacement(source, colour)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         require_balls(self.name, balls(dom))
@@ -114,6 +133,11 @@ class Frequencies(PushesTables, TakesLaws):
         return Table.of(((draw.support[0], n) for draw, n in means.numerators()), means.den)
 
 
+def sampling(point: Space) -> Term:
+    """`sam` on this simplex."""
+    return Leaf(Frequencies("sam", POINTS), Simplex(colours(point)), colours(point))
+
+
 def multinomial(point: Any, size: int, base: Space) -> Table:
     labels, nums = in_order(point, base)
     den, draws = point.table.den, draws_of(base, labels, size)
@@ -127,6 +151,12 @@ def multinomial(point: Any, size: int, base: Space) -> Table:
 
 class Multinomial(Draw, HasWeights, TakesLaws):
     dom, monad = POINTS, D
+
+    def formula(self, r: Point, draw: Urn) -> DeclaredWeight:
+        return factorial(draw.size) * r**draw / factorial(draw)
+
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return Definition(sampling(dom), self.size, ports(Mode.SHARED, dom), Mode.URN)
 
     def run(self, args: Args, cod: Space) -> Table:
         return multinomial(args[0], self.size, colours(cod))
@@ -145,6 +175,9 @@ class Multinomial(Draw, HasWeights, TakesLaws):
 
 class Hypergeometric(Draw, HasWeights):
     dom, monad = URNS, D
+
+    def formula(self, urn: Urn, draw: Urn) -> DeclaredWeight:
+        return _without_replacement(urn, draw)
 
     def _require(self, held: int | Size | None, urn: Any) -> None:
         if held is not None and surely_less(held, self.size):
@@ -174,6 +207,10 @@ class Hypergeometric(Draw, HasWeights):
 
 class Polya(Draw, HasWeights):
     dom, monad = URNS, D
+
+    def formula(self, urn: Urn, draw: Urn) -> DeclaredWeight:
+        orders = factorial(draw.size) / factorial(draw)
+        return orders * rising(urn, draw) / rising(urn.size, draw.size)
 
     def run(self, args: Args, cod: Space) -> Table:
         (urn,), base = args, colours(cod)
@@ -207,13 +244,20 @@ def _grown(urns: Space, gain: int | Size | None, base: Space) -> Space:
     return Multisets(base, None if held is None or gain is None else held + gain)
 
 
-class DrawOne(PushesTables):
+class DrawOne(LibraryBox, PushesTables):
     """`DD` and `DA`: draw a ball, and change its count by `gain`."""
 
-    dom, cod, monad, builtin = URNS, URNS, D, True
+    dom, cod, monad = URNS, URNS, D
 
     def __init__(self, name: str, gain: int) -> None:
         self.name, self.latex, self.gain = name, rf"\mathit{{{name}}}", gain
+
+    @property
+    def facts(self) -> Facts:  # type: ignore[override]
+        return Facts(keeps_full=self.gain > 0)
+
+    def formula(self, urn: Urn, after: Urn) -> DeclaredWeight:
+        return _without_replacement(urn, self.gain * (after - urn))
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         require_balls(self.name, balls(dom))
@@ -254,9 +298,12 @@ class DrawOne(PushesTables):
         return Table(after, list(sums.values()), table.den * draws.balls)
 
 
-class Add(Box):
+class Add(LibraryBox):
     name, latex, dom, cod = "+", "+", URNS * URNS, URNS
-    builtin = True
+    facts = Facts(at_all_sizes=True, keeps_full=True)
+
+    def formula(self, urn: Urn, other: Urn) -> Urn:
+        return urn + other
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(*dom.wires, cod)
@@ -284,6 +331,10 @@ class Add(Box):
 
 class AddOnes(UrnBox):
     name, latex, dom, cod, counts_colours = "1 + -", r"\mathbf{1} + -", URNS, URNS, True
+    facts = Facts(at_all_sizes=True, gives_full=True)
+
+    def formula(self, urn: Urn) -> Urn:
+        return urn + urn.ones
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(*super().infer(dom, cod))

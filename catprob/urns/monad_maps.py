@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
 from catprob import _limits
@@ -10,16 +9,16 @@ from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
 from catprob.channels.structure import documented
-from catprob.core.box import Args, Box, Typing
-from catprob.core.spaces.holes import RUN
-from catprob.core.spaces.sizes import Size
+from catprob.core.box import Args, Typing
 from catprob.core.spaces.space import Space
-from catprob.core.types.unification import colours, meet, narrow
-from catprob.errors import DomainError
+from catprob.core.types.inference import parallel, sequence, structural
+from catprob.core.types.unification import colours
 from catprob.states.dist import Dist, Simplex
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets, balls
-from catprob.urns.base import POINTS, URNS, balls_of, colours_of
+from catprob.urns.base import URNS, LibraryBox, X, Y, balls_of, colours_of
+from catprob.urns.draws import sampling
+from catprob.urns.ports import Definition, Mode, distribution_of, ports, times
 
 
 def _point(pairs: list[tuple[Any, Any]], cod: Space) -> Dist:
@@ -29,46 +28,35 @@ def _point(pairs: list[tuple[Any, Any]], cod: Space) -> Dist:
     )
 
 
-class Dirac(Box):
-    name, latex, dom, cod, builtin = "dirac", r"\mathit{dirac}", RUN, POINTS, True
+class Dirac(LibraryBox):
+    name, latex = "dirac", r"\mathit{dirac}"
+    signature = X, Simplex(X)
 
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        base = meet(dom.unrestricted(), colours(cod))
-        return base, Simplex(base)
-
-    def typing(self, dom: Space, cod: Space) -> Typing:
-        return Typing([colours_of(cod)], [Simplex(colours_of(cod))])
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return distribution_of(structural("idn", dom), dom)
 
     def run(self, args: Args, cod: Space) -> Dist:
         return _point([(colours(cod).pack(args), 1)], cod)
 
 
-class Mix(Box):
-    name, latex, dom, cod, builtin = "mix", r"\mathit{mix}", Simplex(POINTS), POINTS, True
+class Mix(LibraryBox):
+    name, latex = "mix", r"\mathit{mix}"
+    signature = Simplex(Simplex(X)), Simplex(X)
 
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        base = colours(colours(dom), cod)
-        return Simplex(Simplex(base)), Simplex(base)
-
-    def typing(self, dom: Space, cod: Space) -> Typing:
-        points = Simplex(colours_of(cod))
-        return Typing([Simplex(points)], [points])
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return distribution_of(sequence(sampling(dom), sampling(colours(dom))), dom)
 
     def run(self, args: Args, cod: Space) -> Dist:
         points = raw_items(args[0])
         return _point([(x, share * w) for r, share in points for x, w in raw_items(r)], cod)
 
 
-class Outer(Box):
-    name, latex, dom, cod, builtin = "outer", r"\mathit{outer}", POINTS * POINTS, POINTS, True
+class Outer(LibraryBox):
+    name, latex = "outer", r"\mathit{outer}"
+    signature = Simplex(X) * Simplex(Y), Simplex(X * Y)
 
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        left, right = narrow([colours(wire) for wire in dom.wires], colours(cod))
-        return Simplex(left) * Simplex(right), Simplex(left * right)
-
-    def typing(self, dom: Space, cod: Space) -> Typing:
-        left, right = map(colours_of, dom.wires)
-        return Typing([Simplex(left) * Simplex(right)], [Simplex(left * right)])
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return distribution_of(parallel([sampling(wire) for wire in dom.wires]), dom)
 
     def run(self, args: Args, cod: Space) -> Dist:
         left, right = ([(r.space.unpack(x), w) for x, w in raw_items(r)] for r in args)
@@ -77,23 +65,19 @@ class Outer(Box):
         return _point([(base.pack(x + y), v * w) for x, v in left for y, w in right], cod)
 
 
-def _times(bags: int | Size | None, each: int | Size | None) -> int | Size | None:
-    """The product of two sizes, if both are known and it is a size again."""
-    if bags is not None and each is not None:
-        with suppress(DomainError):  # a number of colours cannot be multiplied by a size
-            return bags * each
-    return None
+class Flatten(LibraryBox):
+    name, latex, dom, cod = "flatten", r"\mathit{flatten}", Multisets(URNS), URNS
 
-
-class Flatten(Box):
-    name, latex, dom, cod, builtin = "flatten", r"\mathit{flatten}", Multisets(URNS), URNS, True
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        each = structural("idn", colours(dom))
+        return Definition(each, balls(dom), ports(Mode.URN, dom), Mode.POURED)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(colours(dom), cod)
-        return Multisets(Multisets(base)), Multisets(base, _times(balls(dom), balls(colours(dom))))
+        return Multisets(Multisets(base)), Multisets(base, times(balls(dom), balls(colours(dom))))
 
     def typing(self, dom: Space, cod: Space) -> Typing:
-        base, size = colours_of(cod), _times(balls_of(dom), balls_of(colours_of(dom)))
+        base, size = colours_of(cod), times(balls_of(dom), balls_of(colours_of(dom)))
         return Typing([Multisets(Multisets(base))], [Multisets(base, size)])
 
     def run(self, args: Args, cod: Space) -> Any:

@@ -1,74 +1,42 @@
 """Plates: K independent runs of one inner diagram, as in the plate notation of statistics.
 
 Lifts, powers, `mn`, `pml`, `mzip` and `flatten` are all plates, which differ in what runs and in
-how their wires enter and leave. `as_plate` holds these definitions. Proofs reason with them, and
-pictures draw a plate as a frame.
+how their wires enter and leave. `as_plate` reads the definition of a box. Proofs reason with it,
+and pictures draw a plate as a frame.
 """
 
 from __future__ import annotations
 
-import enum
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from catprob.channels.channel import Channel
 from catprob.core.box import Args, Box, Instance
 from catprob.core.constants import PointBox
 from catprob.core.effects import least_monad
 from catprob.core.messages import shorten
-from catprob.core.powers import Repeated, base_of
+from catprob.core.powers import Repeated
 from catprob.core.spaces.sizes import Size, SizeLike, size_names
 from catprob.core.spaces.space import I, Space, beside
 from catprob.core.spelling import text
 from catprob.core.terms import Graph, Label, Leaf, Step, Term, all_leaves
-from catprob.core.types.inference import parallel, sequence, structural
+from catprob.core.types.inference import sequence
 from catprob.core.types.unification import colours
 from catprob.errors import SymbolicError
 from catprob.probability.monads import D
 from catprob.states.dist import Dist, Simplex
 from catprob.states.multiset_spaces import Multisets, balls
-from catprob.urns.base import POINTS
-from catprob.urns.draws import Frequencies, Multinomial
+from catprob.urns.base import LibraryBox
+from catprob.urns.draws import sampling
 from catprob.urns.functors import Lifted, Sharp
-from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
+from catprob.urns.monad_maps import Flatten
+from catprob.urns.ports import Definition, Mode, Port, distribution_of, ports
 from catprob.urns.sequences import (
     Accumulate,
     Arrange,
-    Independent,
-    Multizip,
-    ParallelMultinomial,
 )
 
-
-class Mode(enum.Enum):
-    """How a wire enters or leaves a plate."""
-
-    SHARED = "Every run reads the same input."
-    SEQUENCE = "Run i reads, or gives, entry i of a sequence."
-    URN = "An input urn is put in a random order by `arr`. An output is counted by `acc`."
-    POURED = "Each run gives an urn, and these are added up."
-    POINT = "The only output is the distribution of one run, as `sharp` gives it."
-
-
-class Port(NamedTuple):
-    """An input or an output of a plate. `inside` is its space in one run."""
-
-    mode: Mode
-    inside: Space
-
-    def outside(self, size: SizeLike | None) -> Space:
-        """Its space outside a plate of this size."""
-        match self.mode:
-            case Mode.SHARED:
-                return self.inside
-            case Mode.SEQUENCE:
-                assert size is not None
-                return self.inside**size
-            case Mode.URN:
-                return Multisets(self.inside, size)
-            case Mode.POURED:
-                return Flatten().infer(Multisets(self.inside, size), Multisets(colours()))[1]
-        return Simplex(self.inside)
+__all__ = ["Mode", "Plate", "Port", "as_plate", "shows_order"]
 
 
 class Plate(Box):
@@ -167,64 +135,37 @@ def shows_order(ins: Sequence[Port], outs: Sequence[Port]) -> bool:
     return Mode.URN in varying and ordered
 
 
-def _sampling(point: Space) -> Term:
-    return Leaf(Frequencies("sam", POINTS), Simplex(colours(point)), colours(point))
-
-
-def _plate(inner: Term, size: SizeLike | None, ins: Sequence[Port], out: Mode, end: Space) -> Plate:
-    return Plate(inner, size, ins, [Port(out, end)] if end != I or out is not Mode.SEQUENCE else [])
-
-
-def _point(leaf: Leaf) -> Plate | None:
-    """The boxes that give the distribution of a diagram, each with that diagram."""
-    dom, base = leaf.dom, colours(leaf.cod)
+def _definition(leaf: Leaf) -> Definition | None:
+    """A built-in box has its own. The others here are made from a channel or a state."""
+    dom, cod = leaf.dom, leaf.cod
     match leaf.box:
-        case Sharp() as box:
-            (inner,) = box.inner_at(dom, leaf.cod)
+        case LibraryBox(definition=define) if define is not None:
+            return define(dom, cod)
+        case Lifted(functor="M") as box:
+            (inner,) = box.inner_at(dom, cod)
+            return Definition(inner, balls(dom), ports(Mode.URN, dom), Mode.URN)
         case Lifted(functor="D") as box:
-            inner = sequence(_sampling(dom), *box.inner_at(dom, leaf.cod))
-        case PointBox(value=Dist() as state) if isinstance(leaf.cod, Simplex):
-            inner = Channel.from_state(state.over(base)).term
-        case Dirac():
-            inner = structural("idn", dom)
-        case Mix():
-            inner = sequence(_sampling(dom), _sampling(colours(dom)))
-        case Outer():
-            inner = parallel([_sampling(wire) for wire in dom.wires])
-        case _:
-            return None
-    return _plate(inner, 1, [Port(Mode.SHARED, wire) for wire in dom.wires], Mode.POINT, base)
+            return distribution_of(sequence(sampling(dom), *box.inner_at(dom, cod)), dom)
+        case Sharp() as box:
+            (inner,) = box.inner_at(dom, cod)
+            return distribution_of(inner, dom)
+        case PointBox(value=Dist() as state) if isinstance(cod, Simplex):
+            return distribution_of(Channel.from_state(state.over(colours(cod))).term, dom)
+        case Repeated(count=size) as box:
+            (inner,) = box.typing(dom, cod).inner
+            rows = [Port(Mode.SEQUENCE, inner.dom)] if inner.dom != I else []
+            return Definition(inner, size, rows, Mode.SEQUENCE)
+    return None
 
 
 def as_plate(leaf: Leaf) -> Plate | None:
     """The plate that a box is by its definition, if it is one."""
-    box, dom, cod = leaf.box, leaf.dom, leaf.cod
-    urns = [Port(Mode.URN, colours(wire)) for wire in dom.wires]
-    balls_in, end = beside(port.inside for port in urns), colours(cod)
-    match box:
-        case Plate():
-            return box
-        case Lifted(functor="M"):
-            (inner,) = box.inner_at(dom, cod)
-            return _plate(inner, balls(dom), urns, Mode.URN, end)
-        case ParallelMultinomial():
-            return _plate(_sampling(balls_in), balls(dom), urns, Mode.URN, end)
-        case Multizip() if balls(cod) is not None:
-            return _plate(structural("idn", balls_in), balls(cod), urns, Mode.URN, end)
-        case Flatten():
-            return _plate(structural("idn", balls_in), balls(dom), urns, Mode.POURED, balls_in)
-        case Multinomial(size=size):
-            return _plate(_sampling(dom), size, [Port(Mode.SHARED, dom)], Mode.URN, end)
-        case Independent(size=Size() as size):
-            row = base_of(cod)
-            return _plate(_sampling(dom), size, [Port(Mode.SHARED, dom)], Mode.SEQUENCE, row)
-        case Accumulate(size=Size() as size):
-            row = base_of(dom)
-            return _plate(structural("idn", row), size, [Port(Mode.SEQUENCE, row)], Mode.URN, end)
-        case Arrange(size=Size() as size):
-            return _plate(structural("idn", balls_in), size, urns, Mode.SEQUENCE, base_of(cod))
-        case Repeated(count=size):
-            (inner,) = box.typing(dom, cod).inner
-            rows = [Port(Mode.SEQUENCE, inner.dom)] if inner.dom != I else []
-            return _plate(inner, size, rows, Mode.SEQUENCE, inner.cod)
-    return _point(leaf)
+    if isinstance(leaf.box, Plate):
+        return leaf.box
+    if (definition := _definition(leaf)) is None:
+        return None
+    inner, size, ins, out = definition
+    if Mode.SEQUENCE in (out, *(port.mode for port in ins)) and not isinstance(size, Size):
+        return None  # A sequence of a known length is so many wires, and no port.
+    end = inner.cod if out in (Mode.SEQUENCE, Mode.POURED) else colours(leaf.cod)
+    return Plate(inner, size, ins, [Port(out, end)] if end != I or out is not Mode.SEQUENCE else [])

@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any, ClassVar
 
 from catprob import _limits
+from catprob.algebra.declared.vocabulary import DeclaredWeight, Point, Urn, factorial, same
 from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Weight, product
 from catprob.algebra.table import ListedKeys, Table
@@ -26,6 +27,7 @@ from catprob.core.powers import base_of
 from catprob.core.spaces.holes import RUN, Hole
 from catprob.core.spaces.sizes import Size, size_key, to_size_or_symbol
 from catprob.core.spaces.space import I, Space, beside
+from catprob.core.types.inference import structural
 from catprob.core.types.unification import colours, is_run, meet, narrow
 from catprob.errors import DomainError, SpaceError
 from catprob.probability.evaluation.shortcuts import HasWeights, RunsInBulk, TakesLaws
@@ -34,18 +36,18 @@ from catprob.states.dist import Simplex
 from catprob.states.measures.measure import Law
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets, balls
-from catprob.urns.base import POINTS, URNS, balls_of, colours_of
+from catprob.urns.base import POINTS, URNS, Facts, K, LibraryBox, X, balls_of, colours_of
 from catprob.urns.combined_draws import summed_draws, zipped
-from catprob.urns.draws import in_order
+from catprob.urns.draws import in_order, sampling
+from catprob.urns.ports import Definition, Mode, Port, ports
 
 Bag = tuple[int, ...]
 """The numbers of the colours in a sequence, sorted."""
 
 
-class OnSequences(Box):
+class OnSequences(LibraryBox):
     """A box with `size` copies of the colours on one side."""
 
-    builtin = True
     symbol: ClassVar[str]
 
     def __init__(self, size: Any) -> None:
@@ -96,11 +98,18 @@ class OnSequences(Box):
 
 
 class Accumulate(OnSequences, RunsInBulk):
-    symbol = "acc"
+    symbol, facts = "acc", Facts(at_all_sizes=True)
 
     def __init__(self, size: Any) -> None:
         super().__init__(size)
         self.dom, self.cod = self.sequence, Multisets(RUN, self.size)
+
+    def formula(self, *balls: Urn) -> Urn | int:
+        return sum(balls)
+
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        row = Port(Mode.SEQUENCE, base_of(dom))
+        return Definition(structural("idn", row.inside), self.size, [row], Mode.URN)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base, sequence = self._types(colours(cod), dom)
@@ -151,6 +160,13 @@ class Arrange(OnSequences, HasWeights):
         super().__init__(size)
         self.dom, self.cod = Multisets(RUN, self.size), self.sequence
 
+    def formula(self, urn: Urn, *balls: Urn) -> DeclaredWeight:
+        return same(urn, sum(balls)) * factorial(urn) / factorial(urn.size)
+
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        each = structural("idn", colours(dom))
+        return Definition(each, self.size, ports(Mode.URN, dom), Mode.SEQUENCE)
+
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base, sequence = self._types(colours(dom), cod)
         return Multisets(base), sequence
@@ -177,6 +193,12 @@ class Independent(OnSequences, TakesLaws, HasWeights):
     def __init__(self, size: Any) -> None:
         super().__init__(size)
         self.cod = self.sequence
+
+    def formula(self, r: Point, *balls: Urn) -> DeclaredWeight:
+        return r ** sum(balls)
+
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return Definition(sampling(dom), self.size, ports(Mode.SHARED, dom), Mode.SEQUENCE)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base, sequence = self._types(colours(dom), cod)
@@ -230,29 +252,27 @@ class Independent(OnSequences, TakesLaws, HasWeights):
         return product(map(args[0].table.get, self._parts(cod.unpack(outcome), self._base(cod))))
 
 
-class ParallelMultinomial(Box):
+class ParallelMultinomial(LibraryBox):
     """One multinomial draw for each distinct distribution, added up."""
 
-    name, latex, dom, cod, monad = "pml", r"\mathit{pml}", Multisets(POINTS), URNS, D
-    builtin = True
+    name, latex, monad = "pml", r"\mathit{pml}", D
+    signature = Multisets(Simplex(X), K), Multisets(X, K)
 
-    def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
-        base, size = colours(colours(dom), cod), balls(cod) if balls(dom) is None else balls(dom)
-        return Multisets(Simplex(base), size), Multisets(base, size)
-
-    def typing(self, dom: Space, cod: Space) -> Typing:
-        base = colours_of(cod)
-        return Typing([Multisets(Simplex(base))], [Multisets(base, balls_of(dom))])
+    def definition(self, dom: Space, cod: Space) -> Definition:
+        return Definition(sampling(colours(dom)), balls(dom), ports(Mode.URN, dom), Mode.URN)
 
     def run(self, args: Args, cod: Space) -> Table:
         return summed_draws(raw_items(args[0]), colours(cod))
 
 
-class Multizip(Box):
+class Multizip(LibraryBox):
     """For each colour of the first urn, a hypergeometric draw from what is left of the second."""
 
     name, latex, dom, cod, monad = "mzip", r"\mathit{mzip}", URNS * URNS, URNS, D
-    builtin = True
+
+    def definition(self, dom: Space, cod: Space) -> Definition | None:
+        each, size = structural("idn", beside(map(colours, dom.wires))), balls(cod)
+        return None if size is None else Definition(each, size, ports(Mode.URN, dom), Mode.URN)
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         known = [n for n in map(balls, (*dom.wires, cod)) if n is not None]

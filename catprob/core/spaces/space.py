@@ -284,7 +284,10 @@ class Space(Shown, Fingerprinted):
         count = to_size_or_symbol(count, "the power of a space")
         if isinstance(count, Size):
             parts = summands(count) if self.wires else []
-            return beside(Power(self, n) if isinstance(n, Size) else self for n in parts)
+            wires = [Power(self, n) if isinstance(n, Size) else self for n in parts]
+            if len(wires) > 1:  # then the first is a new `Power`, since numbers come last
+                vars(wires[0])["begins"] = Power(self, count)
+            return beside(wires)
         _limits.require("boxes", count * len(self.wires), "a power of a space")
         return beside([self] * count if self.wires else [])
 
@@ -453,6 +456,21 @@ def summands(count: int | Size) -> list[int | Size]:
     return [*(Size(((v, 1),)) for v, times in terms for _ in range(times)), *[1] * ones]
 
 
+def as_written(space: Space) -> list[Space]:
+    """The wires of a space, with each power as one, also if it fell into `summands`."""
+    found, wires = [], space.wires
+    while wires:
+        whole: Power | None = wires[0].begins if isinstance(wires[0], Power) else None
+        parts = () if whole is None else (whole.base**whole.exponent).wires
+        if whole is None or wires[: len(parts)] != parts:
+            found.append(wires[0])
+            wires = wires[1:]
+        else:
+            found.append(whole)
+            wires = wires[len(parts) :]
+    return found
+
+
 def beside(spaces: Iterable[Space]) -> Space:
     """The strict product."""
     listed = spaces if isinstance(spaces, list) else list(spaces)
@@ -469,6 +487,9 @@ class Power(Space):
 
     base: Space
     exponent: Size = attrs.field(eq=size_key)
+    begins = None
+    """The power as it was written, if that fell into several wires and this is the first."""
+    _internal = "begins"
 
     @property
     def finite(self) -> bool:

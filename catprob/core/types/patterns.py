@@ -7,7 +7,7 @@ unifies the result with the space.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from catprob.core.spaces.holes import RUN
@@ -34,6 +34,12 @@ class Match:
                 self._match(pattern, space.unrestricted())
             if all(before.get(name) is value for name, value in self.found.items()):
                 return
+
+    @classmethod
+    def generic(cls, signature: Sequence[Space], ends: Sequence[Space] = ()) -> Match:
+        """The match that looks for the variables in which a box with this signature is generic."""
+        names = {n for space in signature for n in space.variables if n.startswith(GENERIC_MARK)}
+        return cls(names, zip(signature, ends, strict=False))
 
     def settled(self, names: Iterable[str] | None = None) -> dict[str, Any]:
         """The values that are completely known, of these names or of all."""

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from catprob import _above
+from catprob.algebra.declared.formulas import Formula
+from catprob.algebra.declared.linear_forms import Kind, Variable
 from catprob.channels.channel import of_box, of_term
 from catprob.channels.function_box import CustomBox
 from catprob.core.spaces.objects import AbstractObject
@@ -22,12 +24,13 @@ from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Derivation, Step, listing
 from catprob.proofs.counting.notation import HTML, LATEX, TEXT, Names, Piece, Style, Writer
 from catprob.proofs.counting.size_conditions import as_condition
-from catprob.proofs.counting.trusted.formulas import Formula, tidied
-from catprob.proofs.counting.trusted.linear_forms import Kind, Variable
+from catprob.proofs.counting.trusted.bookkeeping import Rename
+from catprob.proofs.counting.trusted.drafts import within
 from catprob.proofs.counting.trusted.replay import Case
+from catprob.proofs.counting.trusted.rules import Rule
 from catprob.proofs.counting.trusted.slots import Slot
-from catprob.proofs.counting.trusted.sum_rules import Rename, Rule
-from catprob.proofs.counting.trusted.weighing import Weigher, within
+from catprob.proofs.counting.trusted.standard_form import tidied
+from catprob.proofs.counting.trusted.weighing import Weigher
 
 _WEIGHTS, _ARITHMETIC = "weights of the boxes", "arithmetic of sizes"
 _CANCELLING, _EXPANDING = "cancelling", "expanding"

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from catprob import _limits
+from catprob.algebra.declared.linear_forms import ZERO, Linear, size_variable
 from catprob.channels.abstract import abstract_boxes
 from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.sizes import SizeVariable
@@ -22,7 +23,6 @@ from catprob.errors import CatProbError, TooLargeError, UndecidableError
 from catprob.proofs.claims import Claim, listing
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.linear_forms import ZERO, Linear, size_variable
 from catprob.states.dist import Simplex
 from catprob.states.multiset import multichoose
 from catprob.states.multiset_spaces import Multisets

@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from catprob import _above
+from catprob.algebra.declared.formulas import Factor, Formula, Op
+from catprob.algebra.declared.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable, order
 from catprob.core.messages import shorten
 from catprob.equations.quotes import Quote
-from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op, rising_pairs
-from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable
+from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.standard_form import rising_pairs
 
 _GREEK = {
     **{"u": "upsilon", "v": "nu", "w": "omega", "a": "varphi", "b": "psi", "c": "chi"},

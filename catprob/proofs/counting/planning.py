@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from catprob import _limits
+from catprob.algebra.declared.formulas import Formula
+from catprob.algebra.declared.linear_forms import Linear, RefusedError, order
 from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import of_term
 from catprob.core.terms import Term, all_leaves
@@ -20,14 +22,13 @@ from catprob.proofs.counting.instances_to_try import Findings, look, report
 from catprob.proofs.counting.size_conditions import are_colours, conditions_for, sizes_of
 from catprob.proofs.counting.spot_checks import spot_check
 from catprob.proofs.counting.summing import Budget, ExhaustedError, Search
-from catprob.proofs.counting.trusted.box_weights import declared_by_user
-from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.formulas import Formula
+from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.drafts import DoubtfulError
 from catprob.proofs.counting.trusted.functions import shown_onto
-from catprob.proofs.counting.trusted.linear_forms import Linear, RefusedError
 from catprob.proofs.counting.trusted.replay import Plan, Split, Strategy, replayed
-from catprob.proofs.counting.trusted.sum_rules import Rule
-from catprob.proofs.counting.trusted.weighing import DoubtfulError, Weigher, has_weight
+from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.slots import declared_by_user
+from catprob.proofs.counting.trusted.weighing import Weigher, has_weight
 
 _NESTED_CASES, _STEPS_FOR_A_BOX = 5, 100
 _STEPS_OF_A_GLANCE = 600

@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from catprob.proofs.counting.trusted import sum_rules as rules
-from catprob.proofs.counting.trusted.constraints import order
-from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op, is_capped
-from catprob.proofs.counting.trusted.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable
+from catprob.algebra.declared.formulas import Factor, Formula, Op
+from catprob.algebra.declared.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable, order
+from catprob.proofs.counting.trusted import bookkeeping, dual_rules, rules, sum_rules
+from catprob.proofs.counting.trusted.standard_form import is_capped
 
 Tactic: TypeAlias = Sequence[rules.Rule]
 """Rules to apply one after another."""
@@ -48,13 +48,13 @@ def forced(formula: Formula) -> rules.Rule | None:
     for pair, _ in formula.having(Op.SAME):
         for variable in _bound(formula, Kind.POINT, Kind.SEQUENCE):
             if variable.form in pair and not all(form.mentions(variable) for form in pair):
-                return rules.Dirac(variable, pair)
+                return bookkeeping.Dirac(variable, pair)
     for variable in _bound(formula, Kind.SEQUENCE):
-        return rules.Sequences(variable, _new(formula, Kind.URN, variable.form, variable.size))
+        return sum_rules.Sequences(variable, _new(formula, Kind.URN, variable.form, variable.size))
     for equation in sorted((f for f in formula.support if f.size == ZERO), key=order):
         for variable in _bound(formula, Kind.URN):
             if equation.is_shift_of(variable):
-                return rules.Solve(variable, equation)
+                return bookkeeping.Solve(variable, equation)
     return None
 
 
@@ -63,7 +63,7 @@ def one_colour(formula: Formula) -> Iterator[Tactic]:
     forms += [variable.form for variable in formula.bound]
     for colours in {form.colours for form in forms}:
         if colours and colours.count == ONE:
-            yield [rules.OneColour(colours)]
+            yield [bookkeeping.OneColour(colours)]
 
 
 def sums(formula: Formula) -> Iterator[Tactic]:
@@ -84,7 +84,7 @@ def _sums_with_a_total_fixed(formula: Formula) -> Iterator[Tactic]:
             renamed = formula.substituted({old: (total - new.form).solved_for(old)})
             renamed = renamed.over(formula.bound - {old} | {new})
             for tactic in _single_sums(renamed, [v for v in parts if v is not old]):
-                yield [rules.Rename(old, new, total), *tactic]
+                yield [bookkeeping.Rename(old, new, total), *tactic]
 
 
 def _single_sums(formula: Formula, variables: Sequence[Variable]) -> Iterator[Tactic]:
@@ -107,7 +107,7 @@ def _sums_over(
     """`others` are the factors that move with the sum, apart from 1 / a! if it is `divided`."""
     by_op, fibres = {this.op: this for this in others}, _fibres(formula, variable, a.size)
     if not others and not divided:
-        yield [rules.Multichoose(variable, a, a * 0 + 1, fibres)]
+        yield [sum_rules.Multichoose(variable, a, a * 0 + 1, fibres)]
     if dual := by_op.get(Op.DUAL):
         yield from _expansions(formula, variable, dual, others)
     capped = is_capped(formula.support)  # then factorials may be 1, and left out
@@ -115,10 +115,10 @@ def _sums_over(
         return
     if not others:
         if divided:
-            yield [rules.Multinomial(variable, a, None)]
+            yield [sum_rules.Multinomial(variable, a, None)]
         for b in ranging:
             if b[variable] == -a[variable] and (capped or b.size == ONE):
-                yield [rules.Vandermonde(variable, a, b, fibres)]
+                yield [sum_rules.Vandermonde(variable, a, b, fibres)]
     for this, n in others.items():
         yield from _sums_with(variable, a, this, n, fibres)
 
@@ -129,11 +129,11 @@ def _sums_with(
     """The rule for a sum over 1 / a! and the n-th power of one other factor, if there is one."""
     b = this.args[0]
     if this.op is Op.POWER:
-        yield [rules.Multinomial(variable, a, b, fibres)]
+        yield [sum_rules.Multinomial(variable, a, b, fibres)]
     elif this.op is Op.FACTORIAL and n == -1 and b[variable] == -a[variable]:
-        yield [rules.Vandermonde(variable, a, b, fibres)]
+        yield [sum_rules.Vandermonde(variable, a, b, fibres)]
     elif this.op in (Op.FACTORIAL, Op.GAMMA) and n == 1 and b[variable] == a[variable]:
-        yield [rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL), fibres)]
+        yield [sum_rules.Multichoose(variable, a, b - a + (this.op is Op.FACTORIAL), fibres)]
 
 
 def _expansions(
@@ -144,28 +144,33 @@ def _expansions(
     points = [this.args[0].variables[0] for this in others if this.op is Op.POWER]
     for point in points:
         if point in formula.bound:
-            yield [rules.Expansion(variable, a, r, point)]
+            yield [dual_rules.Expansion(variable, a, r, point)]
     if not points:
         above = [f.args[0] for f, n in others.items() if f.op is Op.FACTORIAL and n == 1]
         new = _new(formula, Kind.POINT, a)
-        yield [rules.AsIntegral(new, (above or [a])[0]), rules.Expansion(variable, a, r, new)]
+        yield [
+            sum_rules.AsIntegral(new, (above or [a])[0]),
+            dual_rules.Expansion(variable, a, r, new),
+        ]
 
 
 def _integrals(formula: Formula, variable: Variable) -> Iterator[Tactic]:
     r = variable.form
     duals = [(urn, n) for (urn, at), n in formula.having(Op.DUAL) if at == r]
     if not duals:
-        yield [rules.Integrate(variable, _fibres(formula, variable, None))]
+        yield [sum_rules.Integrate(variable, _fibres(formula, variable, None))]
     elif len(duals) == 1 and duals[0][1] == 1:
         u = duals[0][0]
         gap = u.size - formula.exponent_of(r).size
-        raising = [rules.RaiseDegree(_new(formula, Kind.URN, u, gap), r)] * (gap != ZERO)
-        yield [*raising, rules.Duality(variable, u)]
+        raising = [sum_rules.RaiseDegree(_new(formula, Kind.URN, u, gap), r)] * (gap != ZERO)
+        yield [*raising, dual_rules.Duality(variable, u)]
     for (image, b), _ in formula.having(Op.POWER):
         d, argument = image.variables[0].function, image.variables[0].argument
         if d and argument and image.mentions(variable):
             yield [
-                rules.RaiseDegree(_new(formula, Kind.URN, argument.form, b.size), argument.form, d)
+                sum_rules.RaiseDegree(
+                    _new(formula, Kind.URN, argument.form, b.size), argument.form, d
+                )
             ]
 
 
@@ -174,7 +179,11 @@ def constants(formula: Formula) -> Iterator[Tactic]:
     for (urn, r), _ in formula.having(Op.DUAL):
         if urn == urn * 0:
             new = _new(formula, Kind.POINT, r)
-            steps = rules.AsIntegral(new, urn), rules.Constant(r, new.form), rules.Duality(new, urn)
+            steps = (
+                sum_rules.AsIntegral(new, urn),
+                dual_rules.Constant(r, new.form),
+                dual_rules.Duality(new, urn),
+            )
             yield steps
 
 
@@ -204,26 +213,26 @@ def rising_counts(formula: Formula) -> Iterator[Linear]:
 def detours(formula: Formula) -> Iterator[Tactic]:
     """Rules that remove no variable, but may let another rule do so."""
     for c, e in _counts(formula):
-        yield [rules.OneBall(c, e, rising=False)]
+        yield [bookkeeping.OneBall(c, e, rising=False)]
     for op, shift in [(Op.GAMMA, 0), (Op.FACTORIAL, 1)]:
         for ((a,), n), e in itertools.product(formula.having(op), _balls(formula)):
             if a.colours == e.colours:
                 top = a if n > 0 else a + e
                 if any(top[v] * m > 0 for v, m in e.terms) and (n > 0 or op is Op.GAMMA):
-                    yield [rules.OneBall(top - e + shift, e, rising=True)]
+                    yield [bookkeeping.OneBall(top - e + shift, e, rising=True)]
     for variable in _bound(formula, Kind.URN):
         moving = _moving(formula, variable)
         for dual in (this for this in moving if this.op is Op.DUAL):
             for power in (this for this in moving if this.op is Op.POWER):
-                yield [rules.Symmetry(variable, dual.args[0], dual.args[1], power.args[0])]
+                yield [dual_rules.Symmetry(variable, dual.args[0], dual.args[1], power.args[0])]
 
 
 def splittings(formula: Formula) -> Iterator[Tactic]:
     """Ways to write a count in a sum of urns as a sum of counts."""
     for c, e in _counts(formula):
         if c.variable is None and e.variable:
-            yield [rules.Additive(c, e)]
+            yield [bookkeeping.Additive(c, e)]
     for (c,), n in formula.having(Op.FACTORIAL):
         for e in _balls(formula):
             if n > 0 and e.variable and c[e.variable] > 0 and c.colours == e.colours:
-                yield [rules.Additive(c, e)]
+                yield [bookkeeping.Additive(c, e)]

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
+from catprob.algebra.declared.linear_forms import Linear, of_size, order, to_size
+from catprob.algebra.declared.vocabulary import DeclaredWeight
 from catprob.channels.abstract import abstract_boxes
 from catprob.channels.inner import Wrapper
 from catprob.core.messages import shorten
@@ -16,13 +18,11 @@ from catprob.core.spelling import text
 from catprob.core.terms import Graph, Leaf, Term, bottom_up
 from catprob.errors import DomainError, SpaceError
 from catprob.proofs.claims import Claim, listing, terms_of
-from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.linear_forms import Linear, of_size, to_size
+from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.slots import Slots, for_colours
-from catprob.proofs.counting.trusted.vocabulary import Weight
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.dirichlet import Uniform
+from catprob.urns.base import facts_of
 
 
 def as_condition(size: Linear) -> SizeCondition:
@@ -91,7 +91,7 @@ def _needed_by(leaf: Leaf) -> list[Linear]:
     slots = Slots(Sizes())
     ins, outs = ([slots.variable(slot).form for slot in side] for side in slots.around(leaf))
     weight = slots.declared(leaf, ins, outs)
-    needs = weight.needs if isinstance(weight, Weight) else ()
+    needs = weight.needs if isinstance(weight, DeclaredWeight) else ()
     return list(filter(_has_names, needs))
 
 
@@ -138,7 +138,7 @@ def _require_runnable(leaves: Iterable[Leaf]) -> None:
 def _colours_among(parts: Iterable[Size | Space], leaves: Iterable[Leaf] = ()) -> list[Space]:
     """The spaces that stand under `M` or `D`, or under the `uf` of one of the leaves."""
     bases = [part.base for part in parts if isinstance(part, Multisets | Simplex)]
-    bases += [leaf.cod for leaf in leaves if isinstance(leaf.box, Uniform)]
+    bases += [leaf.cod for leaf in leaves if facts_of(leaf.box).counts_outcomes]
     return [part for part in _parts(tuple(bases)) if isinstance(part, Space)]
 
 

@@ -14,6 +14,16 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from catprob.algebra.declared.formulas import Factor, Formula, Op
+from catprob.algebra.declared.linear_forms import (
+    Kind,
+    Linear,
+    Variable,
+    of_size,
+    order,
+    size_variable,
+)
+from catprob.algebra.declared.vocabulary import DeclaredWeight
 from catprob.channels.channel import of_term
 from catprob.core.messages import brief
 from catprob.core.spaces.fin import Fin, SymbolicFin
@@ -25,18 +35,8 @@ from catprob.errors import WeightError
 from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.counting.instances_to_try import instance_of, instance_text, meets, numbers
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
-from catprob.proofs.counting.trusted.box_weights import declared_by_user
-from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op
-from catprob.proofs.counting.trusted.linear_forms import (
-    Kind,
-    Linear,
-    Variable,
-    of_size,
-    size_variable,
-)
-from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
-from catprob.proofs.counting.trusted.vocabulary import Weight
+from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets, declared_by_user
 from catprob.states.dist import Dist
 from catprob.states.multiset import Multiset
 from catprob.urns.basis import dual_basis
@@ -189,7 +189,7 @@ class WeightTest:
 
     def _compare(
         self,
-        weight: Weight | list[Linear],
+        weight: DeclaredWeight | list[Linear],
         concrete: Leaf,
         instance: dict[str, Any],
         known: dict[Variable, Any],
@@ -210,7 +210,7 @@ class WeightTest:
                 outcome = concrete.cod.pack([value for wires, _ in result for value in wires])
                 if outcome not in concrete.cod:
                     actual = 0
-                elif isinstance(weight, Weight) and concrete.cod.continuous:
+                elif isinstance(weight, DeclaredWeight) and concrete.cod.continuous:
                     actual = state.density(outcome)
                 else:
                     actual = state[outcome]
@@ -230,26 +230,31 @@ def _widest(slot: Slot) -> Space:
     return slot.space if slot.is_colour else slot.space.unrestricted()
 
 
-def _declared(weight: Weight | list[Linear], outs: Sequence[Variable], values: Values) -> Any:
+def _declared(
+    weight: DeclaredWeight | list[Linear], outs: Sequence[Variable], values: Values
+) -> Any:
     """The weight that the declaration gives to the outputs."""
-    if isinstance(weight, Weight):
+    if isinstance(weight, DeclaredWeight):
         return values.product(weight.formula)
     pairs = zip(weight, outs, strict=True)
     return int(all(values.counts(form) == values.counts(v.form) for form, v in pairs))
 
 
-def _size_variables(weight: Weight | list[Linear], slots: Sequence[Slot]) -> set[Variable]:
+def _size_variables(weight: DeclaredWeight | list[Linear], slots: Sequence[Slot]) -> set[Variable]:
     forms = [form for slot in slots for form in (slot.size, slot.colours.count) if form]
-    if isinstance(weight, Weight):
+    if isinstance(weight, DeclaredWeight):
         forms += [arg for this, _ in weight.formula.factors if this.is_scalar for arg in this.args]
     return {variable for form in forms for variable in form.variables}
 
 
 def _is_outside(
-    weight: Weight | list[Linear], after: Sequence[Slot], outs: Sequence[Variable], values: Values
+    weight: DeclaredWeight | list[Linear],
+    after: Sequence[Slot],
+    outs: Sequence[Variable],
+    values: Values,
 ) -> bool:
     """Whether the declaration says that the box is undefined at this input."""
-    if isinstance(weight, Weight):
+    if isinstance(weight, DeclaredWeight):
         needs = [form for form in weight.formula.support if set(outs).isdisjoint(form.variables)]
     else:
         needs = [form for form, slot in zip(weight, after, strict=True) if slot.kind is Kind.URN]

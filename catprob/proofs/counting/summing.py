@@ -8,13 +8,14 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
+from catprob.algebra.declared.formulas import Formula
+from catprob.algebra.declared.linear_forms import Kind, Linear, RefusedError, Variable, order
 from catprob.proofs.counting import proposals
+from catprob.proofs.counting.trusted.bookkeeping import Rename
 from catprob.proofs.counting.trusted.cancelling import alike, equal_sums, shape
-from catprob.proofs.counting.trusted.constraints import Sizes, order
-from catprob.proofs.counting.trusted.formulas import Formula
-from catprob.proofs.counting.trusted.linear_forms import Kind, Linear, RefusedError, Variable
+from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.replay import Move
-from catprob.proofs.counting.trusted.sum_rules import Rename, Rule
+from catprob.proofs.counting.trusted.rules import Rule
 
 _FORMS_OF_ONE_TERM = 40
 """How many forms of one formula are looked at, beyond those on the straight way down."""

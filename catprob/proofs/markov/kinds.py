@@ -38,12 +38,10 @@ from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, is_full, normal, 
 from catprob.states.even_urns import EvenUrnBox
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.dirichlet import Dirichlet, DualDirichlet, Uniform
-from catprob.urns.draws import Add, AddOnes, DrawOne
+from catprob.urns.base import LibraryBox, facts_of
 
 _LARGEST_TABLE = 20_000
-_FOR_ANY_SIZE = (Add, AddOnes, Dirichlet, DualDirichlet)
-_MERE_DATA = (AbstractBox, MatrixBox, StateBox, PointBox, EvenUrnBox, Uniform, DualDirichlet)
+_MERE_DATA = (AbstractBox, MatrixBox, StateBox, PointBox, EvenUrnBox, LibraryBox)
 _SPELLING = ("name", "latex", "notation", "dom", "cod")
 
 Table = frozenset[tuple[Any, Any, Any]]
@@ -81,7 +79,8 @@ def _runs_everywhere(leaf: Leaf) -> bool:
 
 
 def _is_users(box: Box) -> bool:
-    return isinstance(box, CustomBox) or not type(box).__module__.startswith("catprob.")
+    ours = isinstance(box, LibraryBox) or type(box).__module__.startswith("catprob.")
+    return isinstance(box, CustomBox) or not ours
 
 
 def _boxes_with_code(term: Term) -> list[Box]:
@@ -119,7 +118,7 @@ def _wanted(leaf: Leaf) -> tuple[Space, ...]:
     box, wires = leaf.box, leaf.dom.unrestricted().wires
     if isinstance(box, AbstractBox | Conditional):
         return box.dom.wires
-    if isinstance(box, Dirichlet):
+    if facts_of(box).needs_full:
         return tuple(w.full if isinstance(w, Multisets) and w.known else w for w in wires)
     declared = box.dom.wires
     if any(map(is_full, declared)):
@@ -130,7 +129,7 @@ def _wanted(leaf: Leaf) -> tuple[Space, ...]:
 def _gives(leaf: Leaf) -> tuple[Space, ...]:
     """The spaces of the outputs, with `.full` where that is certain."""
     box, cod = leaf.box, leaf.cod
-    full = isinstance(box, AddOnes) or (isinstance(box, EvenUrnBox) and box.value.each > 0)
+    full = facts_of(box).gives_full or (isinstance(box, EvenUrnBox) and box.value.each > 0)
     if isinstance(box, PointBox) and isinstance(cod, Multisets) and cod.known and cod.finite:
         full = isinstance(box.value, Multiset) and not cod.variables and box.value in cod.full
     return (cod.full,) if full and isinstance(cod, Multisets) and cod.known else cod.wires
@@ -236,7 +235,7 @@ class Signature:
             outs=kind.outs + clock,
             droppable=kind.droppable and affine,
             ordered=bool(clock),
-            keeps_full=isinstance(box, Add) or (isinstance(box, DrawOne) and box.gain > 0),
+            keeps_full=facts_of(box).keeps_full,
             number=len(self.kinds),
         )
         return self.kinds[key]
@@ -298,7 +297,7 @@ class Signature:
         for wire in leaf.dom.wires:
             if isinstance(wire, Multisets):
                 open_ = wire.balls is None or same_size(wire.balls, 0)
-                if open_ and not isinstance(leaf.box, _FOR_ANY_SIZE):
+                if open_ and not facts_of(leaf.box).at_all_sizes:
                     return False
             elif isinstance(widen(wire), Multisets):
                 return False

@@ -13,7 +13,7 @@ from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.errors import SpaceError
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.dirichlet import Uniform
+from catprob.urns.base import facts_of
 
 
 def _objects(value: object, counted: bool) -> Iterator[tuple[str, bool]]:
@@ -53,9 +53,9 @@ class Names:
         for leaf in self.leaves:
             if isinstance(leaf.box, AbstractBox):
                 self._add(leaf.box)
-            elif leaf.box.variables or isinstance(leaf.box, Uniform):
+            elif leaf.box.variables or facts_of(leaf.box).counts_outcomes:
                 found.update(
-                    _objects(tuple(vars(leaf.box).values()), isinstance(leaf.box, Uniform))
+                    _objects(tuple(vars(leaf.box).values()), facts_of(leaf.box).counts_outcomes)
                 )
         self.objects = sorted({name for name, _ in found})
         self.colours = {name for name, counted in found if counted}

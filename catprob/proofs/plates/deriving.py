@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from catprob import _limits
 from catprob.channels.abstract import abstract_boxes
+from catprob.core.box import Box
 from catprob.core.powers import Repeated
 from catprob.core.terms import Term, all_leaves
 from catprob.core.types.unification import colours
@@ -28,22 +29,23 @@ from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
+from catprob.urns.base import LibraryBox
 from catprob.urns.draws import Multinomial
 from catprob.urns.functors import Lifted, Sharp
-from catprob.urns.monad_maps import Dirac, Flatten, Mix, Outer
-from catprob.urns.sequences import Multizip, ParallelMultinomial
 
-_ONLY_AS_PLATES = (
-    *(Lifted, Sharp, Repeated, ParallelMultinomial, Multizip),
-    *(Flatten, Dirac, Mix, Outer),
-)
 _STEPS_A_REWRITE, _STEPS_A_CALCULATION = 50, 1200
 """What the use of a premise, and a question to the other provers, cost of `limits(search=)`."""
 
 
+def _is_only_a_plate(box: Box) -> bool:
+    if isinstance(box, LibraryBox):
+        return box.definition is not None and box.formula is None
+    return isinstance(box, Lifted | Sharp | Repeated)
+
+
 def has_plates(term: Term) -> bool:
     """Whether the term has a box of which only the method of plates knows any law."""
-    return any(isinstance(leaf.box, _ONLY_AS_PLATES) for leaf in all_leaves(term))
+    return any(_is_only_a_plate(leaf.box) for leaf in all_leaves(term))
 
 
 def _there_and_back(left: Sequence[Rewrite], right: Sequence[Rewrite]) -> list[Rewrite]:
@@ -76,7 +78,7 @@ class _Search:
 
         That draw may be equal to a part of the other side, as `mn[K] @ Dir` is to `pol[K]`.
         """
-        frames, nodes, urns = self.book.frames, list(net.nodes), []
+        frames, nodes, urns = self.book.frames, list(net.nodes), list[int]()
         for kind, ins, _ in net.nodes:
             frame = frames.of(kind)
             if frame and not frame.is_point and {type(x) for x in kind.ins} == {Simplex}:

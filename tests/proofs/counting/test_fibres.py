@@ -9,11 +9,8 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
-from catprob.proofs.counting.spot_checks import Values
-from catprob.proofs.counting.trusted import sum_rules
-from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.formulas import Formula, Op, fact, factor, where
-from catprob.proofs.counting.trusted.linear_forms import (
+from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
+from catprob.algebra.declared.linear_forms import (
     Colours,
     Function,
     Kind,
@@ -21,6 +18,9 @@ from catprob.proofs.counting.trusted.linear_forms import (
     Variable,
     of_size,
 )
+from catprob.proofs.counting.spot_checks import Values
+from catprob.proofs.counting.trusted import bookkeeping, rules, sum_rules
+from catprob.proofs.counting.trusted.constraints import Sizes
 
 K, L = sizes("K L")
 X, Y, Z = objects("X Y Z")
@@ -111,7 +111,7 @@ def test_a_box_inside_a_lift_brings_its_conditions():
 
 @functools.cache
 def uses():
-    found, apply = defaultdict(dict), sum_rules.Rule.apply
+    found, apply = defaultdict(dict), rules.Rule.apply
 
     def recording(rule, formula, known):
         results = apply(rule, formula, known)
@@ -120,7 +120,7 @@ def uses():
         return results
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sum_rules.Rule, "apply", recording)
+        patch.setattr(rules.Rule, "apply", recording)
         assert prove(*natural(pol[K], d), on=URNS) and prove(*natural(DA, d), on=URNS)
         assert prove(M.lift(d) @ pol[K] @ mn[L], pol[K] @ mn[L] @ D.lift(d), on=D(X))
         assert prove(mn[K] @ D.lift(d) @ Dir, pol[K] @ M.lift(d), on=URNS.full)
@@ -199,7 +199,7 @@ a, u, b, r = A.form, U.form, B.form, R.form
 
 def test_the_integral_on_fibres_agrees_with_polynomials():
     formula = (factor(Op.POWER, r, u) * factor(Op.POWER, ONTO(r), b) * where(u, b)).over([R])
-    (result,) = sum_rules.Integrate(R, sum_rules.Fibres(ONTO, S)).apply(formula, Sizes())
+    (result,) = sum_rules.Integrate(R, rules.Fibres(ONTO, S)).apply(formula, Sizes())
     for counts, powers in itertools.product([(0, 0, 0), (2, 0, 1), (1, 3, 2)], [(0, 0), (2, 1)]):
         numbers = {of_size(L).variable: sum(counts), of_size(K).variable: sum(powers)}
         values = Values(WithImages(numbers | {U: counts, B: powers, S: (1, 1)}, (0, 0, 1)))
@@ -217,7 +217,7 @@ def test_the_integral_on_fibres_agrees_with_polynomials():
 
 
 MONOMIALS = (factor(Op.POWER, r, a) / fact(a) * where(a, u)).over([A])
-ON_FIBRES = sum_rules.Multinomial(A, a, r, sum_rules.Fibres(ONTO, B))
+ON_FIBRES = sum_rules.Multinomial(A, a, r, rules.Fibres(ONTO, B))
 
 
 @pytest.mark.parametrize(
@@ -228,13 +228,13 @@ ON_FIBRES = sum_rules.Multinomial(A, a, r, sum_rules.Fibres(ONTO, B))
         (ON_FIBRES, MONOMIALS * fact(INTO(a))),
         (ON_FIBRES, MONOMIALS * where(u - a)),
         (ON_FIBRES, MONOMIALS * where(b)),
-        (sum_rules.Solve(A, a - ENDO(a)), where(a, a - ENDO(a)).over([A])),
+        (bookkeeping.Solve(A, a - ENDO(a)), where(a, a - ENDO(a)).over([A])),
         (sum_rules.Integrate(R), (factor(Op.POWER, ONTO(r), b) * where(b)).over([R])),
         (
-            sum_rules.Integrate(R, sum_rules.Fibres(INTO, S)),
+            sum_rules.Integrate(R, rules.Fibres(INTO, S)),
             (factor(Op.POWER, INTO(r), b) * where(b)).over([R]),
         ),
-        (sum_rules.Dirac(R, (r, ENDO(r))), factor(Op.SAME, r, ENDO(r)).over([R])),
+        (bookkeeping.Dirac(R, (r, ENDO(r))), factor(Op.SAME, r, ENDO(r)).over([R])),
     ],
 )
 def test_a_rule_sees_a_variable_through_a_function(rule, formula):

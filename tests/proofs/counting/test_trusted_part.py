@@ -9,13 +9,8 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
-from catprob.core.wiring import flatten
-from catprob.proofs.counting.spot_checks import Values, WeightTest
-from catprob.proofs.counting.trusted import box_weights, sum_rules
-from catprob.proofs.counting.trusted.cancelling import equal_sums
-from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.formulas import Formula, Op, fact, factor, where
-from catprob.proofs.counting.trusted.linear_forms import (
+from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
+from catprob.algebra.declared.linear_forms import (
     ONE,
     Colours,
     Kind,
@@ -23,8 +18,14 @@ from catprob.proofs.counting.trusted.linear_forms import (
     Variable,
     of_size,
 )
+from catprob.algebra.declared.vocabulary import Urn
+from catprob.core.wiring import flatten
+from catprob.proofs.counting.spot_checks import Values, WeightTest
+from catprob.proofs.counting.trusted import bookkeeping, dual_rules, rules, sum_rules
+from catprob.proofs.counting.trusted.cancelling import equal_sums
+from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.replay import Plan, replayed
-from catprob.proofs.counting.trusted.vocabulary import Urn
+from catprob.urns.base import LibraryBox
 
 K, L = sizes("K L")
 X = objects("X")
@@ -53,15 +54,21 @@ def test_a_declared_weight_is_what_the_box_computes(channel):
     compare_on_small_sizes(channel)
 
 
-@pytest.mark.parametrize("kind", box_weights.WEIGHTS, ids=lambda kind: kind.__name__)
+def with_weights(kind):
+    """The built-in boxes that declare a weight. Each needs an entry in `BOXES`."""
+    own = [kind] * ("formula" in vars(kind) and kind.__module__.startswith("catprob."))
+    return own + [found for child in kind.__subclasses__() for found in with_weights(child)]
+
+
+@pytest.mark.parametrize("kind", with_weights(LibraryBox), ids=lambda kind: kind.__name__)
 def test_changing_any_weight_is_noticed(kind, monkeypatch):
-    right = box_weights.WEIGHTS[kind]
+    right = kind.formula
 
     def wrong(*args, **named):
         result = right(*args, **named)
         return result + result.ones if isinstance(result, Urn) else result * Fraction(9, 10)
 
-    monkeypatch.setitem(box_weights.WEIGHTS, kind, wrong)
+    monkeypatch.setattr(kind, "formula", wrong)
     with pytest.raises((WeightError, AssertionError)):
         compare_on_small_sizes(next(c for c in BOXES if type(flatten(c.term).nodes[0].box) is kind))
 
@@ -85,12 +92,12 @@ CORPUS = [
     (hg[K] @ DA @ hg[L], hg[K] @ DA, URNS),
     (pol[K], shg[K], M[L](Fin(1))),
 ]
-RULES = [rule for rule in sum_rules.Rule.__subclasses__() if rule is not sum_rules.Dirac]
+RULES = [rule for rule in rules.Rule.__subclasses__() if rule is not bookkeeping.Dirac]
 
 
 @functools.cache
 def uses():
-    found, apply = defaultdict(dict), sum_rules.Rule.apply
+    found, apply = defaultdict(dict), rules.Rule.apply
 
     def recording(rule, formula, known):
         results = apply(rule, formula, known)
@@ -99,7 +106,7 @@ def uses():
         return results
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sum_rules.Rule, "apply", recording)
+        patch.setattr(rules.Rule, "apply", recording)
         for lhs, rhs, on in CORPUS:
             assert prove(lhs, rhs, on=on)
     return found
@@ -206,7 +213,7 @@ DUAL = (factor(Op.DUAL, u, r) * where(a, u, v)).over([R])
             where(a, u - a).over([A]),
             FITS,
         ),
-        (sum_rules.Solve(V, u - v), where(u - v).over([V]), where(u).over([V]), FITS),
+        (bookkeeping.Solve(V, u - v), where(u - v).over([V]), where(u).over([V]), FITS),
         (
             sum_rules.Integrate(R),
             factor(Op.POWER, r, u).over([R]) * where(u),
@@ -214,7 +221,7 @@ DUAL = (factor(Op.DUAL, u, r) * where(a, u, v)).over([R])
             FITS,
         ),
         (
-            sum_rules.Duality(R, u),
+            dual_rules.Duality(R, u),
             DUAL * factor(Op.POWER, r, v),
             DUAL * factor(Op.POWER, r, a),
             FITS,
@@ -229,9 +236,9 @@ def test_a_rule_fires_only_on_its_own_range_and_summand(rule, fitting, unfit, kn
 
 def test_only_an_urn_of_size_0_is_an_equation_and_only_one_of_size_1_a_ball():
     with pytest.raises(RefusedError):
-        sum_rules.Solve(A, u - a).apply(PAIRS, FITS)
+        bookkeeping.Solve(A, u - a).apply(PAIRS, FITS)
     with pytest.raises(RefusedError):
-        sum_rules.OneBall(u, a, rising=False).apply(PAIRS * fact(u), FITS)
+        bookkeeping.OneBall(u, a, rising=False).apply(PAIRS * fact(u), FITS)
 
 
 def test_equal_formulas_have_equal_supports():

@@ -5,8 +5,9 @@ import pytest
 from catprob import *
 from catprob.extend import any_size, any_space, binomial, box
 from catprob.proofs.counting.trusted.constraints import Sizes
+from catprob.proofs.counting.trusted.drafts import DoubtfulError
 from catprob.proofs.counting.trusted.slots import Slots
-from catprob.proofs.counting.trusted.weighing import DoubtfulError, Weigher
+from catprob.proofs.counting.trusted.weighing import Weigher
 
 K, L, N = sizes("K L N")
 X, Y = objects("X Y")

@@ -1,5 +1,6 @@
-"""All that a proof by counting rests on. Nothing in this folder searches.
+"""The part of a proof by counting that has to be right. Nothing in this folder searches.
 
-A mistake elsewhere in `counting` can only make a proof fail, because `replay.replayed` weighs the
-two sides and applies each step of a found proof again.
+A proof rests on this folder, on the `formula` of each box in it, and on the language of those
+formulas in `catprob.algebra.declared`. A mistake elsewhere in `counting` can only make a proof
+fail, because `replay.replayed` weighs the two sides and applies each step of a found proof again.
 """

@@ -8,9 +8,9 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
 from catprob import _limits
+from catprob.algebra.declared.formulas import Factor, Formula, Op
+from catprob.algebra.declared.linear_forms import Linear
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.formulas import Factor, Formula, Op
-from catprob.proofs.counting.trusted.linear_forms import Linear
 
 _WIDEST_GAP = 200
 """Factorials of sizes that are further apart are treated as unrelated."""

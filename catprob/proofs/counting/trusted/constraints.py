@@ -8,15 +8,16 @@ from functools import lru_cache
 import attrs
 
 from catprob._lazy import cached_property
-from catprob.algebra.solver import has_integer_solution
-from catprob.core.spaces.sizes import SizeCondition, SizeVariable
-from catprob.proofs.counting.trusted.linear_forms import (
+from catprob.algebra.declared.linear_forms import (
     Linear,
     RefusedError,
     Variable,
     of_size,
+    order,
     size_variable,
 )
+from catprob.algebra.solver import has_integer_solution
+from catprob.core.spaces.sizes import SizeCondition, SizeVariable
 
 
 def _text(form: Linear, names: dict[Variable, str]) -> str:
@@ -108,11 +109,6 @@ class Sizes:
         yield from (form - 1 for form in forms if self.nonzero)
         for variable in dict.fromkeys(v for form in forms for v in form.variables):
             yield from (variable.form, variable.form - 1)
-
-
-def order(form: Linear) -> tuple[int, Sequence[tuple[int, int]], int]:
-    """What to sort forms by, the simplest first."""
-    return len(form.terms), [(v.number, -n) for v, n in form.terms], -form.constant
 
 
 @lru_cache(maxsize=2**14)

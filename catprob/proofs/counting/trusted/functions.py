@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
+from catprob.algebra.declared.linear_forms import Function
 from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import of_term
@@ -16,11 +17,9 @@ from catprob.equations.checking import Equation
 from catprob.equations.sides import unify
 from catprob.errors import CatProbError
 from catprob.probability.monads import D, S
-from catprob.proofs.counting.trusted.linear_forms import Function
 from catprob.proofs.counting.trusted.slots import Slots
-from catprob.urns.draws import Add, AddOnes
+from catprob.urns.base import facts_of
 from catprob.urns.functors import Lifted
-from catprob.urns.sequences import Accumulate
 
 _MOST_COLOURS = 5000
 
@@ -47,7 +46,7 @@ def _is_total_function(leaf: Leaf) -> bool:
         (inner,) = box.inner_at(leaf.dom, leaf.cod)
         nodes = flatten(inner).nodes
         return all(node.term.monad is None and _is_total_function(node.term) for node in nodes)
-    if isinstance(box, AbstractBox | Add | AddOnes | Accumulate):
+    if isinstance(box, AbstractBox) or facts_of(box).at_all_sizes:
         return leaf.monad is None and box.total and box.dom.unrestricted() == box.dom
     return _table(leaf) is not None
 

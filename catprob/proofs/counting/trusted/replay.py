@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from catprob.algebra.declared.formulas import Formula
+from catprob.algebra.declared.linear_forms import Linear, RefusedError
 from catprob.channels.abstract import AbstractBox
 from catprob.core.terms import Term
 from catprob.proofs.counting.trusted.cancelling import equal_sums
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.formulas import Formula
-from catprob.proofs.counting.trusted.linear_forms import Linear, RefusedError
-from catprob.proofs.counting.trusted.sum_rules import Rule
+from catprob.proofs.counting.trusted.rules import Rule
 from catprob.proofs.counting.trusted.weighing import Weigher
 
 

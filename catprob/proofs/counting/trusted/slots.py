@@ -3,26 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from catprob.core.messages import shorten
-from catprob.core.spaces.fin import SymbolicFin
-from catprob.core.spaces.objects import AbstractObject
-from catprob.core.spaces.sizes import Size, SizeLike, SizeVariable
-from catprob.core.spaces.space import Power, Product, Space
-from catprob.core.terms import Leaf
-from catprob.core.types.unification import widen
-from catprob.errors import CatProbError, WeightError
-from catprob.proofs.counting.trusted.box_weights import (
-    declared_by_user,
-    declared_codomain,
-    weight_function,
-)
-from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.formulas import where
-from catprob.proofs.counting.trusted.linear_forms import (
+from catprob.algebra.declared.formulas import where
+from catprob.algebra.declared.linear_forms import (
     ONE,
     Colours,
     Kind,
@@ -31,10 +17,20 @@ from catprob.proofs.counting.trusted.linear_forms import (
     of_size,
     size_variable,
 )
-from catprob.proofs.counting.trusted.vocabulary import Point, Urn, Weight, as_weight, urn_form
+from catprob.algebra.declared.vocabulary import DeclaredWeight, Point, Urn, as_weight, urn_form
+from catprob.core.messages import shorten
+from catprob.core.spaces.fin import SymbolicFin
+from catprob.core.spaces.objects import AbstractObject
+from catprob.core.spaces.sizes import Size, SizeLike, SizeVariable
+from catprob.core.spaces.space import Power, Product, Space
+from catprob.core.terms import Leaf
+from catprob.core.types.unification import widen
+from catprob.errors import CatProbError, WeightError
+from catprob.probability.monads import SG, D, G, S
+from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.dirichlet import Uniform
+from catprob.urns.base import LibraryBox, facts_of
 
 
 class Slot(NamedTuple):
@@ -46,6 +42,17 @@ class Slot(NamedTuple):
     size: Linear | None
     is_colour: bool = False
     full: bool = False
+
+
+def weight_function(leaf: Leaf) -> Callable[..., Any] | None:
+    """The function by which a box declares its weight, if it has one and its monad has weights."""
+    box = leaf.box
+    return box.formula_at(leaf.dom, leaf.cod) if box.monad in (None, D, S, G, SG) else None
+
+
+def declared_by_user(leaf: Leaf) -> bool:
+    """Whether the box has a weight that a proof must test first, and list among its facts."""
+    return not isinstance(leaf.box, LibraryBox) and weight_function(leaf) is not None
 
 
 def _is_plain(space: Space, sizes: Sizes) -> bool:
@@ -144,9 +151,7 @@ class Slots:
     def around(self, leaf: Leaf) -> tuple[list[Slot], list[Slot]]:
         """The slots of the inputs of a box, and those of its outputs."""
         palettes = colour_sets([leaf.dom, leaf.cod])
-        if isinstance(
-            leaf.box, Uniform
-        ):  # which gives one colour only if the claim has such colours
+        if facts_of(leaf.box).counts_outcomes:  # it gives one colour if the claim has such colours
             palettes = [leaf.cod] * (not palettes and leaf.cod in self.palettes)
         return self.of(leaf.dom, palettes), self.of(leaf.cod, palettes)
 
@@ -156,7 +161,7 @@ class Slots:
 
     def declared(
         self, leaf: Leaf, ins: Sequence[Linear], outs: Sequence[Linear]
-    ) -> Weight | list[Linear] | None:
+    ) -> DeclaredWeight | list[Linear] | None:
         """The weight of a box or, if it is deterministic, its outputs. None if it declares none.
 
         `outs` are variables for the outputs.
@@ -179,16 +184,16 @@ class Slots:
             ) from error
         for out in self.promised_full(leaf, outs):
             if _kind(out) is Kind.URN:  # the weight speaks of full urns only, and there must be one
-                weight *= Weight(where(out - 1), ((out - 1).size,))
+                weight *= DeclaredWeight(where(out - 1), ((out - 1).size,))
         values = self.sizes.values
         needs = tuple(need.substituted(values) for need in weight.needs)
-        return Weight(weight.formula.substituted(values), needs)
+        return DeclaredWeight(weight.formula.substituted(values), needs)
 
     def promised_full(self, leaf: Leaf, outs: Sequence[Linear]) -> list[Linear]:
         """Those of the outputs of a user's box that its own codomain declares to be `.full`."""
         if not declared_by_user(leaf):
             return []
-        wires, found = iter(declared_codomain(leaf).wires), []
+        wires, found = iter(leaf.cod.wires), []
         for slot, out in zip(Slots(self.sizes).around(leaf)[1], outs, strict=True):
             first, *_ = itertools.islice(wires, len(slot.space.wires))
             if not slot.is_colour and isinstance(first, Multisets | Simplex) and first.is_full:

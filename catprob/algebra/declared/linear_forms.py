@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from enum import IntEnum
 from functools import lru_cache
 from typing import Any, ClassVar, TypeVar
@@ -254,3 +254,8 @@ def of_size(size: SizeLike) -> Linear:
 def to_size(form: Linear) -> SizeLike:
     """A linear form as a size of the DSL."""
     return linear([(v.source, n) for v, n in form.terms if v.source], form.constant)
+
+
+def order(form: Linear) -> tuple[int, Sequence[tuple[int, int]], int]:
+    """What to sort forms by, the simplest first."""
+    return len(form.terms), [(v.number, -n) for v, n in form.terms], -form.constant

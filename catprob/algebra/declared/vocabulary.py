@@ -6,16 +6,18 @@ An urn, a colour or a sequence arrives as an `Urn`, and a point of a simplex as 
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NoReturn, TypeAlias
 
 import attrs
 
+from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
+from catprob.algebra.declared.linear_forms import ONE, Kind, Linear, of_size, to_size
 from catprob.core.messages import brief
 from catprob.core.spaces.sizes import Size, SizeLike
 from catprob.errors import WeightError
-from catprob.proofs.counting.trusted.formulas import Formula, Op, fact, factor, where
-from catprob.proofs.counting.trusted.linear_forms import ONE, Linear, of_size, to_size
 
 
 def _refuse(what: str) -> NoReturn:
@@ -73,10 +75,10 @@ class Urn(_Symbolic):
 
     __rmul__ = __mul__
 
-    def __getitem__(self, colour: Urn) -> Weight:
+    def __getitem__(self, colour: Urn) -> DeclaredWeight:
         if urn_form(colour, self.form).size != ONE:
             _refuse("the count of something that is not one colour")
-        return factorial(self) * Weight(where(colour.form)) / factorial(self - colour)
+        return factorial(self) * DeclaredWeight(where(colour.form)) / factorial(self - colour)
 
 
 @attrs.frozen(eq=False)
@@ -90,11 +92,20 @@ class Point(_Symbolic):
         """The urn with one ball of each colour. Its size is the number of colours."""
         return Urn(self.form * 0 + 1)
 
-    def __pow__(self, urn: Urn | int) -> Weight:
+    def __pow__(self, urn: Urn | int) -> DeclaredWeight:
         exponent = urn_form(urn, self.form)
-        return Weight(factor(Op.POWER, self.form, exponent) * where(exponent))
+        return DeclaredWeight(factor(Op.POWER, self.form, exponent) * where(exponent))
 
     __getitem__ = __pow__
+
+
+def joined_sequences(values: Iterable[Any], lengths: Iterable[int]) -> list[Urn | Point]:
+    """The arguments of a weight, if each sequence is the first of so many that form one."""
+    rest, counts, joined = iter(values), iter(lengths), []
+    for value in rest:
+        begins = value.form.variable and value.form.variable.kind is Kind.SEQUENCE
+        joined.append(sum(islice(rest, next(counts, 1) - 1), value) if begins else value)
+    return joined
 
 
 def urn_form(value: object, like: Linear) -> Linear:
@@ -109,26 +120,26 @@ def urn_form(value: object, like: Linear) -> Linear:
 
 
 @attrs.frozen(eq=False)
-class Weight(_Symbolic):
+class DeclaredWeight(_Symbolic):
     """A product of factors. `needs` lists the sizes that must not be negative."""
 
     formula: Formula
     needs: tuple[Linear, ...] = ()
 
-    def __mul__(self, other: WeightLike) -> Weight:
+    def __mul__(self, other: WeightLike) -> DeclaredWeight:
         other = as_weight(other)
-        return Weight(self.formula * other.formula, self.needs + other.needs)
+        return DeclaredWeight(self.formula * other.formula, self.needs + other.needs)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: WeightLike) -> Weight:
+    def __truediv__(self, other: WeightLike) -> DeclaredWeight:
         other = as_weight(other)
         if not other.formula.coefficient:
             _refuse("a division by 0")
         amounts = (f.args[0] - 1 for f, n in other.formula.factors if f.op is Op.AMOUNT and n > 0)
-        return Weight(self.formula / other.formula, (*self.needs, *other.needs, *amounts))
+        return DeclaredWeight(self.formula / other.formula, (*self.needs, *other.needs, *amounts))
 
-    def __rtruediv__(self, other: WeightLike) -> Weight:
+    def __rtruediv__(self, other: WeightLike) -> DeclaredWeight:
         return as_weight(other) / self
 
     def __add__(self, other: object) -> NoReturn:
@@ -137,15 +148,15 @@ class Weight(_Symbolic):
     __radd__ = __sub__ = __rsub__ = __add__
 
 
-WeightLike: TypeAlias = Weight | Size | int | Fraction
+WeightLike: TypeAlias = DeclaredWeight | Size | int | Fraction
 
 
-def as_weight(value: object) -> Weight:
+def as_weight(value: object) -> DeclaredWeight:
     if isinstance(value, Size | int):
-        return Weight(factor(Op.AMOUNT, of_size(value)))
+        return DeclaredWeight(factor(Op.AMOUNT, of_size(value)))
     if isinstance(value, Fraction):
-        return Weight(Formula(coefficient=value))
-    return value if isinstance(value, Weight) else _refuse(brief(value))
+        return DeclaredWeight(Formula(coefficient=value))
+    return value if isinstance(value, DeclaredWeight) else _refuse(brief(value))
 
 
 def _size_form(value: object) -> Linear:
@@ -154,7 +165,7 @@ def _size_form(value: object) -> Linear:
     return of_size(value)
 
 
-def factorial(value: Urn | SizeLike) -> Weight:
+def factorial(value: Urn | SizeLike) -> DeclaredWeight:
     """In a declared weight: the factorial of a size, or the product of those of an urn's counts.
 
     The weight is 0 wherever the urn has a negative count, also if the factorial cancels. A size
@@ -165,11 +176,11 @@ def factorial(value: Urn | SizeLike) -> Weight:
     ...     return factorial(draw.size) * point**draw / factorial(draw)
     """
     if isinstance(value, Urn):
-        return Weight(fact(value.form) * where(value.form))
-    return Weight(fact(_size_form(value)), (_size_form(value),))
+        return DeclaredWeight(fact(value.form) * where(value.form))
+    return DeclaredWeight(fact(_size_form(value)), (_size_form(value),))
 
 
-def binomial(whole: Any, part: Any) -> Weight:
+def binomial(whole: Any, part: Any) -> DeclaredWeight:
     """In a declared weight: the binomial coefficient of two sizes, or of two urns.
 
     >>> from catprob.extend import binomial
@@ -179,7 +190,7 @@ def binomial(whole: Any, part: Any) -> Weight:
     return factorial(whole) / (factorial(part) * factorial(whole - part))
 
 
-def rising(start: Any, steps: Any) -> Weight:
+def rising(start: Any, steps: Any) -> DeclaredWeight:
     """In a declared weight: start (start + 1) ... with `steps` factors, for sizes or for urns.
 
     An urn may lack some colours. A size must be at least 1.
@@ -190,13 +201,13 @@ def rising(start: Any, steps: Any) -> Weight:
     ...     return orders * rising(urn, draw) / rising(urn.size, draw.size)
     """
     if not isinstance(start, Urn):
-        needs = Weight(Formula(), (_size_form(steps),))
+        needs = DeclaredWeight(Formula(), (_size_form(steps),))
         return needs * factorial(start + steps - 1) / factorial(start - 1)
     low, gain = start.form, urn_form(steps, start.form)
-    return Weight(factor(Op.GAMMA, low + gain) / factor(Op.GAMMA, low) * where(low, gain))
+    return DeclaredWeight(factor(Op.GAMMA, low + gain) / factor(Op.GAMMA, low) * where(low, gain))
 
 
-def power(base: SizeLike, exponent: SizeLike) -> Weight:
+def power(base: SizeLike, exponent: SizeLike) -> DeclaredWeight:
     """In a declared weight: a size that is at least 1, to the power of a size.
 
     >>> from catprob.extend import factorial, power
@@ -204,10 +215,10 @@ def power(base: SizeLike, exponent: SizeLike) -> Weight:
     ...     return factorial(draw.size) / (factorial(draw) * power(draw.ones.size, draw.size))
     """
     low = _size_form(base)
-    return Weight(factor(Op.POWER, low, _size_form(exponent)), (low - 1,))
+    return DeclaredWeight(factor(Op.POWER, low, _size_form(exponent)), (low - 1,))
 
 
-def same(urn: Urn, other: Urn | int) -> Weight:
+def same(urn: Urn, other: Urn | int) -> DeclaredWeight:
     """In a declared weight: 1 where two urns are equal, and else 0.
 
     >>> from catprob.extend import factorial, same
@@ -217,9 +228,9 @@ def same(urn: Urn, other: Urn | int) -> Weight:
     if not isinstance(urn, Urn):
         _refuse(f"{brief(urn)}, in the place of an urn,")
     gap = (urn - other).form
-    return Weight(where(gap, -gap))
+    return DeclaredWeight(where(gap, -gap))
 
 
-def dual(urn: Urn, point: Point) -> Weight:
+def dual(urn: Urn, point: Point) -> DeclaredWeight:
     """The dual basis function d(urn, point)."""
-    return Weight(factor(Op.DUAL, urn_form(urn, point.form), point.form) * where(urn.form))
+    return DeclaredWeight(factor(Op.DUAL, urn_form(urn, point.form), point.form) * where(urn.form))

@@ -1,0 +1,68 @@
+"""A built-in box is one class: the rest of the library needs no word about it."""
+
+from fractions import Fraction
+
+import pytest
+
+from catprob import *
+from catprob.algebra.declared.vocabulary import factorial
+from catprob.algebra.table import Table
+from catprob.channels.channel import of_box
+from catprob.core.types.unification import colours
+from catprob.states.multiset_spaces import Multisets
+from catprob.urns import base
+from catprob.urns.base import Facts, LibraryBox
+
+
+class Immigration(LibraryBox):
+    """Add one ball, whose colour is uniformly random."""
+
+    name, latex, monad, counts_colours = "imm", r"\mathit{imm}", D, True
+    signature = Multisets(base.X, base.K), Multisets(base.X, base.K + 1)
+    facts = Facts(at_all_sizes=True, keeps_full=True)
+
+    def formula(self, urn, after):
+        return factorial(after - urn) / urn.ones.size
+
+    def run(self, args, cod):
+        every = colours(cod)
+        return Table.of([(cod.read(args[0] + Multiset([x])), 1) for x in every], every.size)
+
+
+imm = of_box(Immigration())
+K = sizes("K")
+X, B = objects("X"), Fin(2)
+
+
+def test_it_composes_and_checks():
+    assert (imm @ mn[2]).on(D(B)).cod == M[3](B)
+    assert (hg[3].on(M[3](B)) @ imm).dom == M[2](B)
+    assert imm(Multiset([0], over=B))[Multiset([0, 1])] == Fraction(1, 2)
+    assert check(imm, add @ (idn * (acc[1] @ uf[B])), on=M[2](B))
+    assert not check(imm, DA, on=M[2](B))
+
+
+def test_it_is_proved_from_its_weight():
+    proof = prove(imm, add @ (idn * (acc[1] @ uf[X])), on=M[K](X))
+    assert proof and not any("imm" in fact for fact in proof.facts)
+    assert prove(imm @ mn[K] @ point(uniform(B)), mn[K + 1] @ point(uniform(B)))
+    assert not prove(imm, DA, on=M[K + 1](X))
+
+
+def test_rewriting_reads_its_facts(monkeypatch):
+    def dropped():
+        f = Channel.abstract("f", D(X), objects("Y"))
+        return prove(discard @ f @ Dir @ imm, discard, on=M[K](X).full)
+
+    assert dropped()
+    monkeypatch.setattr(Immigration, "facts", Facts())
+    with limits(search=1000), pytest.raises(UndecidableError):
+        dropped()
+
+
+def test_it_is_drawn_and_exported():
+    channel = (flrn @ imm).on(M[1](B))
+    assert r"\mathit{imm}" in channel.to_latex() and r"\mathit{imm}" in channel.to_tikz()
+    assert "imm" in channel.to_svg()
+    pytest.importorskip("discopy")
+    assert "imm" in [box.name for box in channel.to_discopy().boxes]
