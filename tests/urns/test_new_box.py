@@ -9,9 +9,11 @@ from catprob.algebra.declared.vocabulary import factorial
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
 from catprob.core.types.unification import colours
+from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
 from catprob.urns import base
 from catprob.urns.base import Facts, LibraryBox
+from catprob.urns.ports import Definition, Mode, ports
 
 
 class Immigration(LibraryBox):
@@ -29,7 +31,21 @@ class Immigration(LibraryBox):
         return Table.of([(cod.read(args[0] + Multiset([x])), 1) for x in every], every.size)
 
 
-imm = of_box(Immigration())
+class Diracs(LibraryBox):
+    """Replace each ball by the point that is certainly its colour."""
+
+    name = "diracs"
+    signature = Multisets(base.X, base.K), Multisets(Simplex(base.X), base.K)
+
+    def definition(self, dom, cod):
+        return Definition(dirac.on(colours(dom)).term, dom.balls, ports(Mode.URN, dom), Mode.URN)
+
+    def run(self, args, cod):
+        (urn,) = args
+        return cod.read(Multiset({Dist({x: 1}, over=urn.space): n for x, n in urn.items()}))
+
+
+imm, diracs = of_box(Immigration()), of_box(Diracs())
 K = sizes("K")
 X, B = objects("X"), Fin(2)
 
@@ -47,6 +63,12 @@ def test_it_is_proved_from_its_weight():
     assert proof and not any("imm" in fact for fact in proof.facts)
     assert prove(imm @ mn[K] @ point(uniform(B)), mn[K + 1] @ point(uniform(B)))
     assert not prove(imm, DA, on=M[K + 1](X))
+
+
+def test_a_box_is_proved_from_its_definition():
+    assert check(pml @ diracs, idn, on=M[2](B))
+    assert prove(pml @ diracs, idn, on=M[K](X))
+    assert not prove(pml @ diracs, mn[K + 1] @ flrn.sharp(), on=M[K + 1](X))
 
 
 def test_rewriting_reads_its_facts(monkeypatch):

@@ -9,11 +9,7 @@ from typing import NamedTuple
 
 import attrs
 
-from catprob.algebra.declared.linear_forms import (
-    Linear,
-    Variable,
-    order,
-)
+from catprob.algebra.declared.linear_forms import Linear, Variable, order
 
 
 class Op(IntEnum):

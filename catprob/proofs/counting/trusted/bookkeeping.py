@@ -19,17 +19,8 @@ from catprob.algebra.declared.linear_forms import (
     Variable,
 )
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.rules import (
-    Rule,
-    need,
-    need_bound,
-    need_new,
-    need_within,
-)
-from catprob.proofs.counting.trusted.standard_form import (
-    require_well_formed,
-    tidied,
-)
+from catprob.proofs.counting.trusted.rules import Rule, need, need_bound, need_new, need_within
+from catprob.proofs.counting.trusted.standard_form import require_well_formed, tidied
 
 
 @attrs.frozen

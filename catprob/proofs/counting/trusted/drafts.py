@@ -10,11 +10,7 @@ import attrs
 
 from catprob.algebra.declared.formulas import Formula, Op, factor, where
 from catprob.algebra.declared.linear_forms import Kind, Linear, RefusedError, Variable
-from catprob.proofs.counting.trusted.slots import (
-    Slot,
-    Slots,
-    colour_sets,
-)
+from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
 
 Ends: TypeAlias = Sequence[tuple[Slot, Variable]]
 """The inputs or the outputs of a diagram, each with its variable."""

@@ -7,12 +7,7 @@ from collections.abc import Sequence
 import attrs
 
 from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
-from catprob.algebra.declared.linear_forms import (
-    ZERO,
-    Kind,
-    Linear,
-    Variable,
-)
+from catprob.algebra.declared.linear_forms import ZERO, Kind, Linear, Variable
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.rules import (
     Rule,
@@ -24,9 +19,7 @@ from catprob.proofs.counting.trusted.rules import (
     outside_sum,
     taken_out,
 )
-from catprob.proofs.counting.trusted.standard_form import (
-    require_well_formed,
-)
+from catprob.proofs.counting.trusted.standard_form import require_well_formed
 
 _DUAL_BASIS = "Jacobs and Stein, Definition 9"
 

@@ -21,11 +21,7 @@ from catprob.core.types.inference import projection, sequence
 from catprob.probability.monads import SG, D, G, S
 from catprob.proofs.counting.trusted.drafts import DoubtfulError, Draft, Ends, Value, spread
 from catprob.proofs.counting.trusted.rules import Rule
-from catprob.proofs.counting.trusted.slots import (
-    Slot,
-    Slots,
-    colour_sets,
-)
+from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
 from catprob.proofs.counting.trusted.standard_form import require_well_formed, standard
 
 _WITNESSES_TRIED = 500

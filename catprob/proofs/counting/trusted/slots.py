@@ -180,7 +180,7 @@ class Slots:
                 return None  # at a type that its weight was not written for
             raise WeightError(
                 f"the declared weight of {leaf.box.name} cannot be read: {error}. It is called "
-                f"with {len(given)} arguments: the inputs, and for a random box then the outputs"
+                "with one argument for each input, and for a random box then one for each output"
             ) from error
         for out in self.promised_full(leaf, outs):
             if _kind(out) is Kind.URN:  # the weight speaks of full urns only, and there must be one

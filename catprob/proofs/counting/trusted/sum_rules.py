@@ -11,12 +11,7 @@ from collections.abc import Sequence
 import attrs
 
 from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
-from catprob.algebra.declared.linear_forms import (
-    Function,
-    Kind,
-    Linear,
-    Variable,
-)
+from catprob.algebra.declared.linear_forms import Function, Kind, Linear, Variable
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.rules import (
     Fibres,
