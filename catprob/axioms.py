@@ -66,7 +66,8 @@ class _OfChannel(Axiom):
 
     def is_met(self, values: Mapping[str, Any], unsigned: bool) -> bool:
         own = {name: values[name] for name in self.channel.term.variables if name in values}
-        columns = _columns(self.channel.subs(own))
+        there, outcomes = self.channel.subs(own), self.channel.cod.subs(**own)
+        columns = _columns(there) if there.cod == outcomes else None
         return columns is not None and self.holds_of(columns)
 
 
@@ -91,8 +92,6 @@ def _columns(channel: Channel) -> Columns | None:
     """The weights of each outcome at all inputs, if the channel is a matrix of numbers."""
     if channel.term.variables or not (channel.dom.finite and channel.cod.finite):
         return None
-    if channel.cod != channel.cod.unrestricted():
-        return None
     try:
         require_weights(channel.monad, "this axiom")
         rows = channel.raw_matrix()
@@ -113,7 +112,7 @@ def _with_readers(side: Side) -> tuple[Channel, Channel, Channel]:
     channel = of_term(finished(as_channel(side).term))
     require_typed([channel.term])
     target, names = AbstractObject(next(_new_names("YZ", channel))), _new_names("ab", channel)
-    a, b = (Channel.abstract(next(names), channel.cod.unrestricted(), target) for _ in range(2))
+    a, b = (Channel.abstract(next(names), channel.cod, target) for _ in range(2))
     return channel, a, b
 
 
@@ -136,7 +135,8 @@ def _property(kind: type[_P], channel: Channel, axiom: Axiom) -> _P:
 def full_support(prior: Side) -> Axiom:
     """Channels that are almost surely equal for this state or channel are equal.
 
-    A matrix has full support if each outcome has weight at some input.
+    A matrix has full support if each outcome has weight at some input. If the channel is declared
+    to give only full urns, then those are its outcomes, and nothing is said of other urns.
 
     >>> from catprob import axioms
     >>> print(axioms.full_support(Channel.abstract("p", I, objects("X"))))

@@ -11,6 +11,7 @@ import attrs
 from catprob._moved import restore_fields
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel, of_term
+from catprob.core.effects import Effect
 from catprob.core.spaces.sizes import SizeCondition, size_names
 from catprob.core.terms import Term, all_leaves
 from catprob.equations.axiom import Axiom
@@ -40,6 +41,8 @@ class Claim:
     commutes: bool = True
     """False if a box anywhere in its chain lies in a monad that is not commutative."""
     axioms: tuple[Axiom, ...] = ()
+    monads: tuple[Effect, ...] = ()
+    """Those of the boxes of its whole chain and its assumptions. A smaller claim keeps them."""
 
     __setstate__ = restore_fields
 
@@ -77,10 +80,15 @@ def terms_of(equation: Equation) -> list[Term]:
     return equation.terms
 
 
+def monads_of(terms: Iterable[Term]) -> tuple[Effect, ...]:
+    """The monads of the boxes of these terms, also of those inside others."""
+    monads = (leaf.monad for term in terms for leaf in all_leaves(term))
+    return tuple(dict.fromkeys(monad for monad in monads if monad is not None))
+
+
 def all_commute(terms: Iterable[Term]) -> bool:
     """Whether each box of these terms lies in a commutative monad."""
-    monads = (leaf.monad for term in terms for leaf in all_leaves(term))
-    return all(monad is None or monad.commutative for monad in monads)
+    return all(monad.commutative for monad in monads_of(terms))
 
 
 def listing(things: Iterable[object]) -> str:

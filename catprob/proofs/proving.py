@@ -27,7 +27,7 @@ from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs.assumptions import Assumed, Given, read_given, require_possible
-from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute
+from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, monads_of
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.generalising import is_size_forced, with_objects, with_sizes
 from catprob.proofs.proof import Proof
@@ -111,7 +111,11 @@ def _claims(equation: Equation, on: Space | None, assumed: Assumed, free: bool) 
         require_possible(hypothesis, terms[0].dom)
     conditions = counting.conditions_for(terms, prior, assumed.conditions)
     shared = prior, conditions, assumed.hypotheses, assumed.lemmas, free, all_commute(terms)
-    return [Claim(lhs, rhs, *shared, assumed.axioms) for lhs, rhs in itertools.pairwise(terms)]
+    stated = (
+        term for each in (equation, *assumed.hypotheses, *assumed.axioms) for term in each.terms
+    )
+    monads = monads_of([*terms, *stated])
+    return [Claim(*sides, *shared, assumed.axioms, monads) for sides in itertools.pairwise(terms)]
 
 
 def _provers(claim: Claim) -> list[tuple[Prover, bool]]:

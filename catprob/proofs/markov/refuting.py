@@ -67,7 +67,7 @@ class _Refuter:
         self.sides, self.equation = sides_of(claim), claim.equation
         assumed = [unfolded(equation, claim.lhs.dom) for equation in claim.hypotheses]
         self.hypotheses = [Equation(*map(of_term, terms)) for terms in assumed]
-        self.axioms = claim.axioms
+        self.axioms, self.monads = claim.axioms, claim.monads
         fixed = [part for axiom in claim.axioms for part in axiom.fixed_parts()]
         names = Names([*self.sides, *itertools.chain(*assumed), *fixed], claim.conditions)
         self.search = ModelSearch(names, self.sides, assumed, claim.conditions)
@@ -90,7 +90,7 @@ class _Refuter:
 
     def _meets_axioms(self, values: Mapping[str, Any]) -> bool:
         channels = (value for value in values.values() if isinstance(value, Channel))
-        monads = [self.search.monad, *(channel.monad for channel in channels)]
+        monads = [self.search.monad, *self.monads, *(channel.monad for channel in channels)]
         unsigned = all(monad.common_with(D) in (D, G, Subdistribution()) for monad in monads)
         return all(axiom.is_met(values, unsigned) for axiom in self.axioms)
 

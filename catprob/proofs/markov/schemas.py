@@ -22,14 +22,14 @@ from catprob.core.effects import Effect
 from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.spaces.space import Space
-from catprob.core.terms import Leaf, Term, all_leaves
+from catprob.core.terms import Term
 from catprob.core.types.checker import check_types
 from catprob.core.types.inference import leaf
 from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
 from catprob.equations.sides import require_typed
 from catprob.probability.subdistribution import Subdistribution
-from catprob.proofs.claims import Claim
+from catprob.proofs.claims import Claim, monads_of
 from catprob.proofs.markov.names import Names
 from catprob.proofs.markov.nets import Kind, Net
 from catprob.proofs.markov.premises import Premises, sides_of, unfolded
@@ -62,16 +62,15 @@ class Schema:
     axioms: Sequence[Axiom] = ()
     is_assumed: bool = False
     """Whether it is an axiom, and so says something of the whole category of the claim."""
+    needs_conditionals: bool = False
 
 
 def _links(chains: Iterable[Sequence[Term]]) -> list[Sides]:
     return [link for chain in chains for link in itertools.pairwise(chain)]
 
 
-def _monads(leaves: Iterable[Leaf]) -> frozenset[Effect]:
-    """The monads of the boxes that are concrete and not deterministic."""
-    monads = (leaf.monad for leaf in leaves)
-    return frozenset(m for m in monads if m is not None and not isinstance(m, AbstractCategory))
+def _concrete(monads: Iterable[Effect]) -> frozenset[Effect]:
+    return frozenset(monad for monad in monads if not isinstance(monad, AbstractCategory))
 
 
 def of_axiom(axiom: Axiom, name: str) -> Schema:
@@ -85,7 +84,7 @@ def of_axiom(axiom: Axiom, name: str) -> Schema:
         boxes={box.name: box for box in axiom.boxes},
         types=frozenset(axiom.objects),
         colours=frozenset(names.colours.intersection(axiom.objects)),
-        monads=None if axiom.in_any_monad else _monads(names.leaves),
+        monads=None if axiom.in_any_monad else _concrete(monads_of(names.leaves)),
         is_assumed=True,
     )
 
@@ -103,7 +102,7 @@ def of_lemma(lemma: Proof, links: Sequence[Claim], name: str) -> Schema:
     counted = any(not Names(sides_of(link)).boxes for link in links)
     conditionals = any(link.conditionals for link in links)
     plain = all(isinstance(each.box, AbstractBox | Conditional) for each in names.leaves)
-    monads = frozenset() if conditionals else _monads(names.leaves)
+    monads = frozenset() if conditionals else _concrete(monads_of(names.leaves))
     whole = [(stated[0], stated[-1])] * (len(links) > 1)
     return Schema(
         name=name,
@@ -115,6 +114,7 @@ def of_lemma(lemma: Proof, links: Sequence[Claim], name: str) -> Schema:
         monads=None if plain and not (conditionals or lemma.axioms) else monads,
         conditions=conditions,
         axioms=lemma.axioms,
+        needs_conditionals=conditionals,
     )
 
 
@@ -128,17 +128,22 @@ class Instantiation(NamedTuple):
 
 
 def require_category(premises: Premises, schema: Schema) -> None:
-    """An axiom is not used beside a box of a monad for which it was not assumed."""
+    """An axiom is not used beside a box of a monad for which it was not assumed.
+
+    That box may be in another step of the chain, or in the claim that this one was reduced from.
+    """
     if not premises.signature.commutative:
         raise UnfitError("the monad here is not commutative")
+    if schema.needs_conditionals and not premises.claim.conditionals:
+        raise UnfitError("it needs conditionals")
     if schema.is_assumed:
-        _require_monads(schema, premises.names.leaves)
+        _require_monads(schema, [*premises.claim.monads, *monads_of(premises.names.leaves)])
 
 
-def _require_monads(schema: Schema, leaves: Iterable[Leaf]) -> None:
+def _require_monads(schema: Schema, monads: Iterable[Effect]) -> None:
     if schema.monads is not None:
         known = [Subdistribution(), *schema.monads]
-        for monad in _monads(leaves):
+        for monad in _concrete(monads):
             if not any(own.common_with(monad) == own for own in known):
                 verb = "assumed" if schema.is_assumed else "proved"
                 raise UnfitError(f"it was not {verb} for channels in {monad!r}")
@@ -221,7 +226,7 @@ def instantiate(
         raise UnfitError("it ranges over other names")
     values = Substitution({}, types, boxes)
     require_category(premises, schema)
-    _require_monads(schema, (each for term in boxes.values() for each in all_leaves(term)))
+    _require_monads(schema, monads_of(boxes.values()))
     _require_types(premises, schema, values)
     goals = [goal for box in schema.boxes.values() for goal in _goals_of_box(premises, box, values)]
     _require_axioms(premises, schema, values)

@@ -109,6 +109,36 @@ def test_an_axiom_is_not_used_in_a_monad_for_which_it_was_not_assumed():
     assert "not assumed for channels in S" in is_undecided(beside, axioms.positivity)
 
 
+def test_a_signed_box_anywhere_in_the_statement_rules_out_positivity():
+    u, c = box("u", X, B), box("c", B, Y)
+    same = Channel.from_matrix([[1, 0], [0, 1]], B, B, S)
+    sides, given = [pair(c, idn) @ u, pair(c @ u, u)], [certain(c @ u), axioms.positivity]
+    assert Equation(*sides).prove(given=given)
+    chain = Equation(*sides, pair(c @ u, same @ u))
+    assert "not assumed for channels in S" in is_undecided(chain, given)
+    twice = mixture([(2, sides[0]), (-1, sides[0])])
+    is_undecided(Equation(twice, sides[1]), given)
+    v = box("v", M[K](Z), W)
+    of_signs = Equation(v @ shg[K], v @ hg[K]).on(M[K](Z)).for_all(v)
+    assert "not assumed for channels in S" in is_undecided(Equation(*sides), [*given, of_signs])
+
+
+def test_a_lemma_that_needed_conditionals_is_refused_in_a_smaller_claim_without_them():
+    lemma = APART.prove(given=certain(g @ f), conditionals=True)
+    schema = schemas.of_lemma(lemma, lemma.claims, "lemma")
+    with pytest.raises(schemas.UnfitError, match="needs conditionals"):
+        schemas.instantiate(Premises(Claim(*APART.terms)), schema, {}, {"f": f.term, "g": g.term})
+
+
+def test_full_support_says_nothing_of_urns_that_the_prior_cannot_give():
+    urns = M[K](X)
+    u, v, prior = box("u", urns, Y), box("v", urns, Y), box("prior", I, urns.full)
+    given = [Equation(u, v, almost_surely=prior), axioms.full_support(prior)]
+    assert prove(u, v, on=urns.full, given=given)
+    model = prove(u, v, given=given).counterexample.instance
+    assert check(model["u"], model["v"], on=urns.full.subs(K=model["K"], X=model["X"]))
+
+
 def test_axioms_that_concrete_channels_contradict_are_refused():
     with pytest.raises(DomainError, match="which is false"):
         certain(hg[K]).prove(on=M[L](X), given=certain(a).for_all(a))
@@ -195,6 +225,20 @@ def test_independence_is_assumed_proved_and_printed():
     assert "Given: independence of wires [0] and [1, 2] in three" in str(proof)
     assert not Equation.independent(three, 1, 2).prove(given=given)
     assert Equation.independent(uniform(B * B)) and not Equation.independent(copy @ uniform(B))
+
+
+def test_independence_stays_independence_under_subs_on_and_a_prior():
+    three = box("three", M[K](T), X * Y * Z)
+    apart = Equation.independent(three, 0, 1, given=2, name="n")
+    assert str(apart.subs(X=B * B)) == "n: independence of wires [0, 1] and [2] given [3] in three"
+    assert str(apart.subs(Z=I)) == "n: independence of wires [0] and [1] in three"
+    narrow = apart.on(M[K](T).full)
+    assert str(narrow) == str(apart) and narrow.sides[0].dom == M[K](T).full
+    proof = Equation.independent(pair(f, f2)).prove(almost_surely=p)
+    assert "independence of wires [0] and [1] in pair(f, f2), almost surely" in proof.headline()
+    heads = pair(idn, observe({0})) @ uniform(B)
+    assert Equation.independent(joint).subs(joint=heads * heads).check()
+    assert not Equation.independent(joint).subs(joint=copy @ uniform(B)).check()
 
 
 def test_a_proof_of_independence_labels_its_wires_in_their_order():
