@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -24,6 +25,13 @@ from catprob.core.types.widening import fitted
 from catprob.errors import SpaceError, ZeroEvidenceError
 from catprob.probability.backends import require_conditionals
 from catprob.probability.monads import Probability, program_of, semantics_of
+
+
+def moved_places(space: Space, instance: Instance, *groups: Sequence[int]) -> list[list[int]]:
+    """Where groups of wires stand after `subs`. An object may become several wires, or none."""
+    widths = (len(instance.space(wire).wires) for wire in space.wires)
+    starts = [0, *itertools.accumulate(widths)]
+    return [[i for p in group for i in range(starts[p], starts[p + 1])] for group in groups]
 
 
 class Conditional(Box):
@@ -85,12 +93,7 @@ class Conditional(Box):
         return type(self)(terms[0], self.given, self.rest)
 
     def substituted(self, instance: Instance) -> Box:
-        """An object may become several wires, or none, and then the places move."""
-        spans: list[range] = []
-        for wire in self.joint.cod.wires:
-            start = spans[-1].stop if spans else 0
-            spans.append(range(start, start + len(instance.space(wire).wires)))
-        given, rest = ([i for p in side for i in spans[p]] for side in (self.given, self.rest))
+        given, rest = moved_places(self.joint.cod, instance, self.given, self.rest)
         return type(self)(instance.term(self.joint), given, rest)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -250,9 +250,7 @@ class Equation(Drawn):
         channel = of_term(finished(as_channel(joint).term))
         require_typed([channel.term])
         claim = Independence(channel, *(places(channel.cod, w) for w in (left, right, given)))
-        equation = Equation(*claim.sides(), name=name)
-        object.__setattr__(equation, "independence", claim)
-        return equation
+        return _of_independence(claim, name, None)
 
     def for_all(self, *boxes: Channel, given: Equation | Iterable[Equation] = ()) -> Axiom:
         """The axiom that the equation holds for any diagrams in place of these abstract boxes.
@@ -292,6 +290,8 @@ class Equation(Drawn):
             return self
         if self.almost_surely is not None:
             raise SpaceError(f"{self!r} has a prior already: leave almost_surely= out of the call")
+        if self.independence is not None:
+            return _of_independence(self.independence, self.name, almost_surely)
         return Equation(*self.sides, name=self.name, almost_surely=almost_surely)
 
     def check(
@@ -342,10 +342,15 @@ class Equation(Drawn):
         instance = instance_for(terms, values, named)
         parts = [of_term(instance.term(term)) for term in terms]
         last = None if self.almost_surely is None else parts.pop()
+        if self.independence is not None:
+            return _of_independence(self.independence.substituted(instance), self.name, last)
         return Equation(*parts, name=self.name, almost_surely=last)
 
     def on(self, space: Space) -> Equation:
         """The equation with its domain fixed."""
+        if (claim := self.independence) is not None:
+            there = claim._replace(joint=claim.joint.on(space))
+            return _of_independence(there, self.name, self.almost_surely)
         sides = map(of_term, unify(self.sides, space)[0])
         return Equation(*sides, name=self.name, almost_surely=self.almost_surely)
 
@@ -371,3 +376,9 @@ class Equation(Drawn):
             return [of_term(term) for term in unify(sides, None)[0]]
         except SpaceError:
             return [as_channel(side) for side in self.sides]
+
+
+def _of_independence(claim: Independence, name: str | None, prior: Side | None) -> Equation:
+    equation = Equation(*claim.sides(), name=name, almost_surely=prior)
+    object.__setattr__(equation, "independence", claim)
+    return equation

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from catprob.channels.channel import Channel
+from catprob.channels.channel import Channel, of_term
+from catprob.channels.conditionals import moved_places
 from catprob.channels.structure import idn, pair
+from catprob.core.box import Instance
 
 
 class Independence(NamedTuple):
@@ -21,6 +23,12 @@ class Independence(NamedTuple):
     def words(self) -> str:
         """What stands before the joint when this is printed."""
         return independence_in(self.left, self.right, self.given)
+
+    def substituted(self, instance: Instance) -> Independence:
+        """The same statement, with values for the names of the joint."""
+        joint, *groups = self.joint, self.left, self.right, self.given
+        moved = moved_places(joint.cod, instance, *groups)
+        return Independence(of_term(instance.term(joint.term)), *moved)
 
     def sides(self) -> tuple[Channel, Channel]:
         """The right side draws the given outputs, and then each group anew from those.

@@ -226,7 +226,7 @@ class Verdict(Public):
 
 
 def _regions(covered: Sequence[str]) -> tuple[Region, ...]:
-    return tuple(Region(Quote(text)) for text in covered)
+    return tuple(map(wording.region_of, covered))
 
 
 def _in_words(about: Assertion) -> tuple[str, tuple[str, ...]]:

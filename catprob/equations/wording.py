@@ -9,6 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
+import attrs
+
 from catprob.algebra.symbols import Expr
 from catprob.core.messages import shorten
 from catprob.equations.assertion import (
@@ -28,6 +30,7 @@ _EQUALS, _COLON, _ARROW = (
     for text, latex in [(" = ", " = "), (": ", r" \colon "), (" -> ", r" \to ")]
 )
 _LONGEST_LIST = 600
+_EVERY_POINT = ", at every point"
 
 
 class Remark(NamedTuple):
@@ -84,12 +87,17 @@ def covered(region: Region) -> str:
     return text_of(_place(region)[: -2 if region.support_of else None])
 
 
+def region_of(text: str) -> Region:
+    """A region that `covered` lists as this text."""
+    return Region(Quote(text.removesuffix(_EVERY_POINT)), every_point=text.endswith(_EVERY_POINT))
+
+
 def _place(region: Region) -> Phrase:
     if region.support_of is not None:
         return ["the support of ", *_prior(region.support_of), " in ", region.space]
     if region.samples_of:
         return [f"sample values of {region.samples_of} over ", region.space]
-    return [region.space, ", at every point"] if region.every_point else [region.space]
+    return [region.space, _EVERY_POINT] if region.every_point else [region.space]
 
 
 def _on(regions: Sequence[Region], fold: bool = False) -> Phrase:
@@ -140,9 +148,9 @@ def _hypothesis(about: Assertion) -> Phrase:
 
 
 def failing(about: Assertion) -> Phrase:
-    """The statement with the one domain on which it fails."""
+    """The statement with the one domain on which it fails. It need not fail at every point."""
     where = about.domains[-1:] if about.refuted_on is None else [about.refuted_on]
-    return [*statement(about), " fails", *_on(where)]
+    return [*statement(about), " fails", *_on([attrs.evolve(r, every_point=False) for r in where])]
 
 
 def _typed(channel: AbstractChannel) -> Phrase:

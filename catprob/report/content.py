@@ -113,9 +113,7 @@ def _scope(answer: Answer) -> list[Remark]:
     elif answer.counterexample is None:
         lines = [_range("True", about, wording.holding(about))]
     else:
-        # These words say how far a check reached, and would here say that it fails everywhere.
-        fails = [piece for piece in wording.failing(about) if piece != ", at every point"]
-        lines = [_range("False", about, fails)]
+        lines = [_range("False", about, wording.failing(about))]
     return [Remark(heading, words or ["as stated"]) for heading, words in lines] + assumed(answer)
 
 

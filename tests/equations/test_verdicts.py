@@ -153,3 +153,11 @@ def test_boxes_of_one_name_differ_between_a_claim_and_its_hypothesis():
         "h @ noisy_1",
         "h @ noisy_2",
     )
+
+
+def test_a_false_verdict_does_not_say_that_it_fails_at_every_point():
+    verdict = check(linear([[1]]), linear([[2]]))
+    stored = Verdict(verdict.claim, verdict.covered, verdict.cases, verdict.counterexample)
+    for each in (verdict, stored):
+        assert each.headline().endswith("fails on R") and "every point" not in each.to_latex()
+    assert "on R, at every point" in check(linear([[1]]), linear([[1]])).headline()
