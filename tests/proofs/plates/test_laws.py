@@ -105,6 +105,9 @@ LAWS = {
         mzip @ (idn * (mn[K] @ dirac)), mzip @ (idn * (mn[K] @ idn.on(Y).sharp())), on=URN * Y
     ),
     "mzip and mn": lambda: prove(mzip @ (mn[K] * mn[K]), mn[K] @ outer, on=D(X) * D(Y)),
+    "mzip and pol": lambda: prove(
+        mzip @ (pol[K] * pol[K]), mn[K] @ outer @ (Dir * Dir), on=M[L](X).full * M[N](Y).full
+    ),
     "mzip and hg": lambda: prove(hg[N] @ mzip, mzip @ (hg[N] * hg[N]), on=URNS),
     "mzip and DD": lambda: prove(DD @ mzip, mzip @ (DD * DD), on=URNS),
     "mzip and flrn": lambda: prove(flrn @ mzip, flrn * flrn, on=URNS),

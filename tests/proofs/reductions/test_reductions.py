@@ -149,3 +149,11 @@ def test_a_size_in_a_hypothesis_or_a_channel_stays_fixed():
     own = Channel.abstract("own", I, M[K](X))
     given = Equation(hg[K] @ mn[K + 1] @ uf[D(X)], own)
     assert not is_proved(DD.iterate(N) @ pol[K + N] @ DA @ own, own, given=given)
+
+
+def test_a_proof_keeps_what_the_evaluation_of_a_part_has_assumed():
+    c, prior = Channel.symbolic("c", Fin(2), Fin(2)), Channel.symbolic("w", I, Fin(2))
+    back, later = c.dagger(prior) @ c @ prior, chain.iterate(N) @ prior
+    proof = prove(mixed("1/2", back, later), mixed("1/2", prior, later))
+    assert proof.assumptions == check(back, prior).assumptions != ()
+    assert "assuming" in proof.headline()
