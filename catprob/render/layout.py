@@ -346,9 +346,16 @@ def _lines(links: Sequence[_Link], most: float) -> list[list[_Link]]:
 
 
 def layout(
-    diagrams: Sequence[list[list[Item]]], upward: bool, over: Sequence[Formula], most: float
-) -> Picture:
-    """The diagrams with `=` between them, on as many lines as it takes to be at most so wide."""
+    diagrams: Sequence[list[list[Item]]],
+    upward: bool,
+    over: Sequence[Formula],
+    most: float,
+    apart: bool = False,
+) -> list[Picture]:
+    """The diagrams with `=` between them, on as many lines as it takes to be at most so wide.
+
+    The lines make one picture, or one each if they are to be `apart`.
+    """
     notes = [Formula(), *over]
     links = [
         _Link(_Side(rows, upward), note, max(_SIGN, width(note, SMALL_FONT) + 16) * (i > 0))
@@ -356,6 +363,11 @@ def layout(
     ]
     widest = max(link.room + link.side.width for link in links)
     lines = _lines(links, max(most - 2 * _MARGIN, widest))
+    parts = [[line] for line in lines] if apart else [lines]
+    return [_stacked(part, upward, most) for part in parts]
+
+
+def _stacked(lines: Sequence[Sequence[_Link]], upward: bool, most: float) -> Picture:
     levels = [
         levelled(
             [link.side.outline() for link in line],

@@ -3,10 +3,9 @@
 from catprob.render.annotations import highlighted, labelled
 from catprob.render.formula import formula
 from catprob.render.inline_html import formula_html
-from catprob.render.lengths import TEXT_WIDTH
 from catprob.render.line_breaks import broken, ems, lines_of
 from catprob.render.notebook import hinted_html, notebook_html
-from catprob.render.pictures import Style, preview, save, to_svg, to_tikz
+from catprob.render.pictures import Style, chain_latex, preview, save, to_svg, to_tikz
 from catprob.render.tabular import formatted, to_table
 from catprob.render.values import value_latex
 from catprob.render.verdicts import (
@@ -18,9 +17,9 @@ from catprob.render.verdicts import (
 )
 
 __all__ = [
-    "TEXT_WIDTH",
     "Style",
     "broken",
+    "chain_latex",
     "ems",
     "formatted",
     "formula",

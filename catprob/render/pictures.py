@@ -19,7 +19,7 @@ from catprob.render.crossings import untangled
 from catprob.render.formula import Formula, concatenated, word
 from catprob.render.graph import rows_of
 from catprob.render.layout import POINTS, Picture, layout
-from catprob.render.lengths import PIXEL, length_of
+from catprob.render.lengths import PIXEL, TEXT_WIDTH, length_of
 from catprob.render.mathematics import Notation, is_unnamed_state
 from catprob.render.svg import svg
 from catprob.render.tikz import tikz
@@ -65,7 +65,9 @@ def _written(note: Note, notation: Notation) -> Formula:
     )
 
 
-def _picture(sides: Sequence[Channel], style: Style, in_pixels: bool = False) -> Picture:
+def _pictures(
+    sides: Sequence[Channel], style: Style, in_pixels: bool = False, apart: bool = False
+) -> list[Picture]:
     direction, labels = style.get("direction", "up"), style.get("labels", False)
     if direction not in ("up", "right") or style.keys() - Style.__annotations__:
         raise DomainError(
@@ -83,7 +85,11 @@ def _picture(sides: Sequence[Channel], style: Style, in_pixels: bool = False) ->
             [_written(note, notation) for note in notes],
         ),
     )
-    picture = layout([untangled(rows) for rows in diagrams], direction == "up", written, width)
+    return layout(list(map(untangled, diagrams)), direction == "up", written, width, apart)
+
+
+def _picture(sides: Sequence[Channel], style: Style, in_pixels: bool = False) -> Picture:
+    (picture,) = _pictures(sides, style, in_pixels)
     return attrs.evolve(picture, hint=hint(sides))
 
 
@@ -98,6 +104,12 @@ def to_svg(sides: Sequence[Channel], **style: Unpack[Style]) -> str:
 
 def to_tikz(sides: Sequence[Channel], **style: Unpack[Style]) -> str:
     return tikz(_picture(sides, style))
+
+
+def chain_latex(sides: Sequence[Channel], **style: Unpack[Style]) -> str:
+    """A chain as wide as a page. Each line is a picture, so that the page can break between two."""
+    lines = _pictures(sides, {"width": TEXT_WIDTH, **style}, apart=True)
+    return "\n".join(f"\\par\\medskip\\noindent\n{tikz(line)}" for line in lines)
 
 
 def preview(sides: Sequence[Channel], over: Sequence[Note] = ()) -> str | None:

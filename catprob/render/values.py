@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 from catprob.algebra.ratio import Ratio
 from catprob.core.shown import Shown
@@ -34,7 +34,7 @@ def _matrix(rows: Sequence[Sequence[object]]) -> str | None:
     written = [_all_latex(row) for row in rows]
     if None in written or len(rows) > _MOST_ROWS:
         return None
-    body = r" \\ ".join(" & ".join(row or ()) for row in written)
+    body = r" \\[3pt] ".join(" & ".join(row or ()) for row in written)
     return rf"\left[\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right]"
 
 
@@ -45,6 +45,18 @@ def _is_matrix(value: Sequence[object]) -> bool:
 
 def _listed(parts: list[str] | None, left: str, right: str) -> str | None:
     return None if parts is None else left + r",\, ".join(parts) + right
+
+
+def _collection(value: Sequence[Any] | Mapping[object, object]) -> str | None:
+    if isinstance(value, tuple):
+        return _listed(_all_latex(value), "(", ")")
+    if not isinstance(value, Mapping):
+        return _matrix(value) if _is_matrix(value) else _listed(_all_latex(value), "[", "]")
+    keys, values = _all_latex(value), _all_latex(value.values())
+    if keys is None or values is None:
+        return None
+    pairs = [rf"{key} \mapsto {entry}" for key, entry in zip(keys, values, strict=True)]
+    return _listed(pairs, r"\{", r"\}")
 
 
 def value_latex(value: object) -> str | None:
@@ -60,18 +72,8 @@ def value_latex(value: object) -> str | None:
             return for_pdflatex(Sums().outcome(value))
         case set():
             return value_latex(frozenset(value))
-        case list() if _is_matrix(value):
-            return _matrix(value)
-        case list():
-            return _listed(_all_latex(value), "[", "]")
-        case tuple():
-            return _listed(_all_latex(value), "(", ")")
-        case Mapping():
-            keys, values = _all_latex(value), _all_latex(value.values())
-            if keys is None or values is None:
-                return None
-            pairs = [rf"{key} \mapsto {entry}" for key, entry in zip(keys, values, strict=True)]
-            return _listed(pairs, r"\{", r"\}")
+        case list() | tuple() | Mapping():
+            return _collection(value)
     if not hasattr(value, "free_symbols"):
         return None
     import sympy

@@ -73,9 +73,8 @@ def remarks_latex(remarks: Iterable[Remark]) -> str:
         rf"\noindent\textbf{{{prose_latex(heading)}:}} {_phrase_latex(phrase)}\par"
         for heading, phrase in remarks
     ]
-    return (
-        "\n".join([r"\par\smallskip\begingroup\raggedright", *lines, r"\endgroup"]) if lines else ""
-    )
+    opening = r"\par\smallskip\begingroup\raggedright\lineskip=3pt\lineskiplimit=1pt"
+    return "\n".join([opening, *lines, r"\endgroup"]) if lines else ""
 
 
 def _assumed(assumption: Expr | str) -> str | Quote[Expr]:

@@ -9,8 +9,10 @@ from markupsafe import Markup, escape
 from math_core import LatexError, LatexToMathML
 
 from catprob.equations.wording import Phrase
+from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Derivation
-from catprob.report.breaking import one_line, pieces, stretches
+from catprob.render.verdicts import stretches
+from catprob.report.breaking import one_line, pieces
 from catprob.report.content import KINDS_OF_PROOF
 from catprob.states.display import Drawn
 
@@ -81,4 +83,5 @@ TEMPLATES = Environment(
     keep_trailing_newline=True,
 )
 TEMPLATES.filters.update({f.__name__: f for f in (phrase, formula, sentence, diagram, derivation)})
+TEMPLATES.filters["law"] = law_phrase
 TEMPLATES.tests.update(KINDS_OF_PROOF)

@@ -13,9 +13,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from catprob.equations.wording import Phrase
+from catprob.proofs.citing import law_phrase
 from catprob.proofs.claims import Derivation
-from catprob.render.verdicts import prose_latex
-from catprob.report.breaking import one_line, pieces, stretches
+from catprob.render.verdicts import prose_latex, stretches
+from catprob.report.breaking import one_line, pieces
 from catprob.report.content import KINDS_OF_PROOF
 from catprob.states.display import Drawn
 
@@ -89,4 +90,5 @@ TEMPLATES = Environment(
     keep_trailing_newline=True,
 )
 TEMPLATES.filters.update({f.__name__: f for f in (phrase, formula, code, diagram, derivation)})
+TEMPLATES.filters["law"] = law_phrase
 TEMPLATES.tests.update(KINDS_OF_PROOF)

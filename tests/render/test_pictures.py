@@ -243,3 +243,30 @@ def test_a_power_unfolds_into_a_plate_for_each_symbolic_summand():
     K = sizes("K")
     assert sorted(Drawing(NOISY ** (K + 1), unfold=True).texts) == ["K", "noisy", "noisy"]
     assert Drawing(M.lift(copy), unfold=True).dots == 1
+
+
+def heights_of(name, drawing):
+    return [y for text, (_, y) in zip(drawing.texts, drawing.places, strict=True) if text == name]
+
+
+@pytest.mark.parametrize("direction", ["up", "right"])
+def test_equal_boxes_stand_level_across_an_equals_sign(direction):
+    a, b, c, d = (Channel.abstract(name, B, B) for name in "abcd")
+    sides = pair(a, idn) @ b, pair(a @ c, d @ c) @ b, pair(a, d) @ c @ b
+    drawing = Drawing(Equation(*sides), direction=direction)
+    for name in "ab" if direction == "up" else "a":
+        first, *others = heights_of(name, drawing)
+        assert others == pytest.approx([first] * 2, abs=0.02)
+
+
+def test_levelling_does_not_make_a_picture_much_higher():
+    a, b, c = (Channel.abstract(name, B, B) for name in "abc")
+    drawing = Drawing(Equation(a @ b @ b @ b, c @ c @ c @ a))
+    assert drawing.height == Drawing(a @ b @ b @ b).height
+
+
+def test_a_dagger_is_a_superscript_above_its_prior():
+    svg = NOISY.dagger(Channel.from_state(uniform(B), "p")).to_svg()
+    dagger, prior = ElementTree.fromstring(svg).findall(".//{*}tspan")
+    assert (dagger.text, prior.text) == ("†", "p")
+    assert float(dagger.get("dy")) < 0 < float(prior.get("dy")) and float(prior.get("dx")) < 0

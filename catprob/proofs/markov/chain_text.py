@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import html
 import itertools
-import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -35,7 +34,6 @@ STRUCTURE = "Markov axioms"
 _LONGEST_LINE = 600
 _LONGEST_CALL = 60
 _LONGEST_PLACE = 120
-_STEPS_A_PICTURE = 4
 
 
 def _stem(space: Space) -> str:
@@ -284,16 +282,11 @@ class DiagramChain(Derivation):
         return drawn, notes
 
     def to_latex(self) -> str:
-        """A picture cannot be broken across pages, so a long chain is drawn in pieces."""
         pieces: list[str] = []
         for remarks, chain in self._blocks():
             pieces += [_above.output.remarks_latex(remarks), chain.to_latex() if chain else ""]
         drawn, notes = self.drawing()
-        length = math.ceil(len(notes) / math.ceil(len(notes) / _STEPS_A_PICTURE))
-        for at in range(0, len(notes), length):
-            sides, over = drawn[at : at + length + 1], notes[at : at + length]
-            picture = _above.output.to_tikz(sides, over=over, width=_above.output.TEXT_WIDTH)
-            pieces.append(f"\\par\\medskip\\noindent\n{picture}")
+        pieces.append(_above.output.chain_latex(drawn, over=notes))
         return "\n".join(filter(None, pieces))
 
     def _drawn_html(self) -> str | None:

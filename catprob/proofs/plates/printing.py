@@ -31,7 +31,7 @@ from catprob.urns.plate import Mode, Plate
 if TYPE_CHECKING:
     from catprob.render.pictures import Note
 
-_LONGEST_LINE, _STEPS_A_PICTURE = 900, 6
+_LONGEST_LINE = 900
 _OUTPUTS = {Mode.URN: "acc({})", Mode.SEQUENCE: "seq({})", Mode.POURED: "sum({})", Mode.POINT: "{}"}
 
 
@@ -135,18 +135,10 @@ class PlateChain(DiagramChain):
         return self if self.remark else super().in_chain()
 
     def to_latex(self) -> str:
-        """Plates make tall diagrams, so they flow to the right, a few to a picture."""
-        (channels, notes), pieces = self.drawing(), [self.remark] * bool(self.remark)
-        for at in range(0, len(notes), _STEPS_A_PICTURE):
-            end = at + _STEPS_A_PICTURE
-            picture = _above.output.to_tikz(
-                channels[at : end + 1],
-                over=notes[at:end],
-                width=_above.output.TEXT_WIDTH,
-                direction="right",
-            )
-            pieces.append(f"\\par\\medskip\\noindent\n{picture}")
-        return "\n".join(pieces)
+        """Plates make tall diagrams, so they flow to the right."""
+        channels, notes = self.drawing()
+        chain = _above.output.chain_latex(channels, over=notes, direction="right")
+        return "\n".join(filter(None, [self.remark, chain]))
 
     def to_html(self) -> str:
         return f"<div>{self.remark}</div>" * bool(self.remark) + super().to_html()
