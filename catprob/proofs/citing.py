@@ -21,6 +21,9 @@ _FORMULAS = {
         r"\mathit{acc}[K + L] = (+) \circ (\mathit{acc}[K] \otimes \mathit{acc}[L])"
     ),
     "mn[L] @ DDir = idn": r"\mathit{mn}[L] \circ \mathit{DDir} = \mathrm{id}",
+    "DD = hg[L - 1]": r"\mathit{DD} = \mathit{hg}[L - 1]",
+    "hg[L] = idn": r"\mathit{hg}[L] = \mathrm{id}",
+    "hg[0]": r"\mathit{hg}[0]",
     "M[L](X)": r"\mathcal{M}[L](X)",
     "bn[K] = urn_to_count[K] @ mn[K] @ bias_to_coin": (
         r"\mathit{bn}[K] = \mathit{count}[K] \circ \mathit{mn}[K] \circ \mathit{coin}"

@@ -12,7 +12,7 @@ from catprob.errors import TooLargeError, import_extra
 from catprob.render import glyphs
 from catprob.render.formula import Run
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, POINTS, Picture, Shape
-from catprob.render.svg import FAINT, INK, SHADE
+from catprob.render.svg import FAINT, HIGHLIGHT, INK, SHADE
 
 _FONTS = ["STIXGeneral", "DejaVu Sans"]
 _DPI, _LEAST_DPI, _MOST_PIXELS = 300, 50, 8000
@@ -91,6 +91,8 @@ def _draw(ax: Any, shape: Shape, points: float) -> None:
     elif shape.kind in ("box", "dagger", "empty"):
         (x, y), (w, h) = shape.points[0], shape.size
         fill, dashes = SHADE if shape.kind == "dagger" else "white", shape.kind == "empty"
+        if shape.highlighted:
+            fill, pen["linewidth"] = HIGHLIGHT, 2 * pen["linewidth"]
         corner = x - w / 2, y - h / 2
         ax.add_artist(Rectangle(corner, w, h, facecolor=fill, ls="--" if dashes else "-", **pen))
     _write(ax, shape, points, FAINT if shape.kind in ("label", "note") else INK)

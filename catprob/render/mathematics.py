@@ -40,7 +40,6 @@ from catprob.urns.dirichlet import Uniform
 T = TypeVar("T")
 
 _STRUCTURE = {"idn": "id", "copy": "copy", "discard": "discard", "swap": "swap"}
-_IDENTITY = r"\mathrm{id}"
 _SIGNS = {"seq": r"\circ", "par": r"\otimes", "pair": ","}
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _LABELS_SHOWN, _LONGEST_STATE, _LONGEST_BOX, _LONGEST_PROGRAM = 8, 26, 100, 20
@@ -317,7 +316,9 @@ class Notation:
         """A composite if its boxes form a line, and else a list of them with named wires."""
         if _is_line(term):
             parts = [unwrapped(step.term) for step in term.steps]
-            pieces = self._combined("seq", parts) if parts[1:] else parts or [formula(_IDENTITY)]
+            if len(parts) < 2:
+                return self.term(parts[0]) if parts else formula(r"\mathrm{id}")
+            pieces = self._combined("seq", parts)
             return concatenated(p if isinstance(p, Formula) else self.term(p) for p in pieces)
         buses = [*term.ins, *(bus for step in term.steps for bus in step.outs)]
         names = {bus: formula(f"x_{{{i}}}") for i, bus in enumerate(buses, 1)}

@@ -8,8 +8,7 @@ from html import escape
 from catprob.render.formula import Run, with_daggers_raised
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, Picture, Shape
 
-INK, SHADE, FAINT = "#111", "#e4e4e4", "#444"
-_HIGHLIGHT = "#ffe9a8"
+INK, SHADE, FAINT, HIGHLIGHT = "#111", "#e4e4e4", "#444", "#ffe9a8"
 _FONTS = (
     "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', "
     "'Cambria Math', 'STIX Two Math', sans-serif"
@@ -62,7 +61,7 @@ def _element(shape: Shape, height: float) -> str:
     fill = SHADE if shape.kind == "dagger" else "#fff"
     look = f'fill="{fill}"'
     if shape.highlighted:
-        look = f'fill="{_HIGHLIGHT}" stroke-width="2.4"'
+        look = f'fill="{HIGHLIGHT}" stroke-width="2.4"'
     return f"<rect {frame} {look}/>{_text(x, y, shape)}"
 
 

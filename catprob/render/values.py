@@ -6,7 +6,7 @@ then shown as text.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, Protocol, runtime_checkable
 
@@ -25,16 +25,23 @@ class _Typeset(Protocol):
     def to_latex(self) -> str: ...
 
 
-def _all_latex(values: Iterable[object]) -> list[str] | None:
-    formulas = [value_latex(value) for value in values]
+def _all_latex(
+    values: Iterable[object], write: Callable[[object], str | None] | None = None
+) -> list[str] | None:
+    formulas = list(map(write or value_latex, values))
     return None if None in formulas else [formula or "" for formula in formulas]
 
 
+def _entry(value: object) -> str | None:
+    return Sums(inline=True).weight(value) if isinstance(value, Fraction) else value_latex(value)
+
+
 def _matrix(rows: Sequence[Sequence[object]]) -> str | None:
-    written = [_all_latex(row) for row in rows]
+    """Stacked fractions would touch those of the next row, so numbers are written as `1/2`."""
+    written = [_all_latex(row, _entry) for row in rows]
     if None in written or len(rows) > _MOST_ROWS:
         return None
-    body = r" \\[3pt] ".join(" & ".join(row or ()) for row in written)
+    body = r" \\ ".join(" & ".join(row or ()) for row in written)
     return rf"\left[\begin{{array}}{{{'c' * len(rows[0])}}} {body} \end{{array}}\right]"
 
 

@@ -13,14 +13,13 @@ from catprob.proofs.plates.trusted import rulebook
 
 K, L = sizes("K L")
 X, Y = objects("X Y")
-f, g = Channel.abstract("f", X, Y, monad=D), Channel.abstract("g", Y, X, monad=D)
-p = Channel.abstract("p", I, X, monad=D)
+f, g = Channel.abstract("f", X, Y), Channel.abstract("g", Y, X)
+p = Channel.abstract("p", I, X)
+DRAW = mn[K + L].on(D(X))
 CONJUGACY = pair(idn, mn[K]) @ Dir, (Dir @ add * idn) @ (idn * copy) @ pair(idn, pol[K])
 CLAIMS = {
     "counting": lambda: prove(*CONJUGACY, on=M[L](X).full),
-    "marginal": lambda: prove(
-        hg[K].dagger(mn[K + L]), add @ (idn * mn[L]), almost_surely=hg[K] @ mn[K + L].on(D(X))
-    ),
+    "marginal": lambda: prove(hg[K].dagger(DRAW), add @ (idn * mn[L]), almost_surely=hg[K] @ DRAW),
     "function": lambda: prove(
         D.lift(idn * discard) @ Dir, Dir @ M.lift(idn * discard), on=M[L](X * Y).full
     ),

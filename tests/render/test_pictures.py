@@ -254,7 +254,7 @@ def test_equal_boxes_stand_level_across_an_equals_sign(direction):
     a, b, c, d = (Channel.abstract(name, B, B) for name in "abcd")
     sides = pair(a, idn) @ b, pair(a @ c, d @ c) @ b, pair(a, d) @ c @ b
     drawing = Drawing(Equation(*sides), direction=direction)
-    for name in "ab" if direction == "up" else "a":
+    for name in "ab" if direction == "up" else "b":
         first, *others = heights_of(name, drawing)
         assert others == pytest.approx([first] * 2, abs=0.02)
 
