@@ -69,7 +69,8 @@ def _has_sums(value: object) -> bool:
 def notebook_latex(value: object) -> str:
     """What a notebook shows: a long sum is cut, and the rest of it is broken across lines."""
     line = _on_one_line(value, short=True)
-    return broken(line) if _has_sums(value) else line
+    # Some notebooks end a formula between dollar signs at a newline.
+    return broken(line).replace("\n", " ") if _has_sums(value) else line
 
 
 def standard_latex(value: object, width: float | str | None = TEXT_WIDTH) -> str:
