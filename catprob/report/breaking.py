@@ -9,8 +9,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from catprob.render.verdicts import stretches as stretches
-
 _KET_START, _KET_END = r"\\[bB]igg?l\|", r"\\[bB]igg?r\\rangle"
 _TOKEN = re.compile(rf"{_KET_START}|{_KET_END}|\\[a-zA-Z]+|\\.|.", re.DOTALL)
 _OPENING = re.compile(rf"\{{|\\left|\\begin|{_KET_START}")
