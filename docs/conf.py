@@ -29,7 +29,6 @@ smartquotes = False
 
 default_role = "literal"  # Docstrings put code in single backticks.
 add_module_names = False
-autodoc_preserve_defaults = True
 python_maximum_signature_line_length = 90
 toc_object_entries_show_parents = "hide"
 

@@ -44,6 +44,7 @@ class CountState(CustomState):
     (poisson(2), 4*exp(-2)/3, exp(2*z - 2))
     """
 
+    _internal = "branches substituted"
     space: Space
     monad: Semantics
     branches: Branches

@@ -138,6 +138,7 @@ class Gaussian(CustomState):
     ((Fraction(1, 1), Fraction(1, 1)), [[1/2, 1/2], [1/2, 1/2]])
     """
 
+    _internal = "kernel of_kernel"
     monad = GAUSS
 
     def __init__(self, mean: object, covariance: object) -> None:
