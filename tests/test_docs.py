@@ -72,6 +72,11 @@ def test_the_reference_lists_every_public_name():
     assert [name for name in catprob.__all__ if f"`{name}`" not in text] == []
 
 
+def test_the_readme_links_to_every_page():
+    text = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text] == []
+
+
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.name)
 def test_example(script, tmp_path):
     assert python(str(script), cwd=tmp_path).stdout
