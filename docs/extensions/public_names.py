@@ -45,7 +45,7 @@ def entries(module_name: str, manual: str) -> Iterator[str]:
             yield f".. py:class:: {name}\n\n   The same as :class:`catprob.{name}`."
         elif inspect.isclass(value):
             members = ", ".join(public_members(value, manual))
-            options = f"\n   :members: {members}\n   :inherited-members:" if members else ""
+            options = f"\n   :members: {members}" if members else ""
             yield f".. autoclass:: {name}{options}"
         elif inspect.isroutine(value):
             yield f".. autofunction:: {name}"
@@ -54,6 +54,8 @@ def entries(module_name: str, manual: str) -> Iterator[str]:
         elif not inspect.ismodule(value):
             text = textwrap.indent(inspect.cleandoc(value.__doc__), "   ")
             yield f".. py:data:: {name}\n\n{text}"
+            if hasattr(value, "lift"):  # the functors M and D
+                yield f".. autofunction:: {name}.lift"
 
 
 class PublicNames(SphinxDirective):
