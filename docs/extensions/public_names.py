@@ -14,25 +14,33 @@ from pathlib import Path
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
+from sphinx.util.inspect import stringify_signature
 
 import catprob
 from catprob.core.members import Public
 
 
 def public_members(kind: type, manual: str) -> list[str]:
-    """The members that users are offered, apart from those of a base with an entry of its own.
+    """The members that users are offered, apart from those that a base class documents.
 
     A subclass of `Public` keeps its internal members out of `dir`. In any other class, a member is
     public if the class's docstring names it, or if the manual writes it after a dot.
     """
-    documented = [base for base in kind.__mro__[1:] if getattr(catprob, base.__name__, 0) is base]
+    documented = [
+        base
+        for base in kind.__mro__[1:]
+        if base.__module__ == "builtins" or getattr(catprob, base.__name__, None) is base
+    ]
     inherited = {name for base in documented for name in dir(base)}
-    inherited.update(dir(tuple) if issubclass(kind, tuple) else ())
     names = [name for name in dir(kind) if not name.startswith("_") and name not in inherited]
     if issubclass(kind, Public):
         return names
     offered = set(re.findall(r"[`.](\w+)", kind.__doc__ or "") + re.findall(r"\.(\w+)", manual))
     return [name for name in names if name in offered]
+
+
+def _entry(directive: str, value: object) -> str:
+    return f".. {directive}\n\n{textwrap.indent(inspect.getdoc(value), '   ')}"
 
 
 def entries(module_name: str, manual: str) -> Iterator[str]:
@@ -52,10 +60,10 @@ def entries(module_name: str, manual: str) -> Iterator[str]:
         elif name == "STATEMENTS":
             yield f".. py:data:: {name}\n\n   The {len(value)} statements of this module's catalog."
         elif not inspect.ismodule(value):
-            text = textwrap.indent(inspect.cleandoc(value.__doc__), "   ")
-            yield f".. py:data:: {name}\n\n{text}"
-            if hasattr(value, "lift"):  # the functors M and D
-                yield f".. autofunction:: {name}.lift"
+            yield _entry(f"py:data:: {name}", value)
+            if lift := getattr(value, "lift", None):  # the functors M and D
+                signature = stringify_signature(inspect.signature(lift))
+                yield _entry(f"py:function:: {name}.lift{signature}", lift)
 
 
 class PublicNames(SphinxDirective):
