@@ -22,6 +22,7 @@ from catprob.core.types.inference import finished
 from catprob.equations import wording
 from catprob.equations.almost_surely import source_for
 from catprob.equations.assertion import Assertion
+from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation, equation_of
 from catprob.equations.sides import On, Side, domains, require_typed, unify
 from catprob.equations.verdict import Verdict
@@ -111,11 +112,10 @@ def _claims(equation: Equation, on: Space | None, assumed: Assumed, free: bool) 
         require_possible(hypothesis, terms[0].dom)
     conditions = counting.conditions_for(terms, prior, assumed.conditions)
     shared = prior, conditions, assumed.hypotheses, assumed.lemmas, free, all_commute(terms)
-    stated = (
-        term for each in (equation, *assumed.hypotheses, *assumed.axioms) for term in each.terms
-    )
-    monads = monads_of([*terms, *stated])
-    return [Claim(*sides, *shared, assumed.axioms, monads) for sides in itertools.pairwise(terms)]
+    stated: list[Equation | Axiom] = [equation, *assumed.hypotheses, *assumed.axioms]
+    monads = monads_of(term for each in stated for term in each.terms)
+    links = itertools.pairwise(terms)
+    return [Claim(lhs, rhs, *shared, assumed.axioms, monads) for lhs, rhs in links]
 
 
 def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
@@ -239,6 +239,11 @@ def prove_independence(
     """`is_independent` for a typed channel with symbolic parts."""
     from catprob.proofs import markov
 
+    if not all(box.total for box in abstract_boxes(channel.term)):
+        raise UndecidableError(
+            f"{shorten(str(channel))} may fail, so independence cannot be read off its diagram: "
+            "prove Equation.independent of it, which speaks of the outputs given success"
+        )
     try:
         return markov.independence(channel, left, right, given)
     except UndecidableError:

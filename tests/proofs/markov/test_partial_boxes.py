@@ -68,7 +68,7 @@ def test_independence_is_not_read_off_a_diagram_that_may_fail():
     # Two causes depend on each other, given that a test of both has passed.
     passes = Channel.abstract("passes", X * X, I, total=False)
     joint = pair(idn.on(X * X), passes) @ (p * p)
-    with pytest.raises(UndecidableError), limits(search=300):
+    with pytest.raises(UndecidableError, match="Equation.independent"):
         is_independent(joint)
     assert not Equation.independent(joint).prove()
 
