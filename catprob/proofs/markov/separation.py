@@ -8,7 +8,6 @@ whether the other two groups are still connected. This file is part of what such
 from __future__ import annotations
 
 import html
-import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -18,6 +17,7 @@ import attrs
 from catprob import _above, _limits
 from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, of_term
+from catprob.channels.conditionals import moved_places
 from catprob.channels.substitution import Substitution
 from catprob.equations.checking import side_text
 from catprob.equations.independence import Independence, independence_in
@@ -177,14 +177,8 @@ def independence(
         return as_property(Proof.derived(claim.equation, [claim], [found]), words, channel)
 
     def confirm(proposal: Proposal) -> Verdict:
-        # An object or a power may become several wires, or none, and then the places move.
         instance = Substitution(types=proposal.values)
-        widths = [len(instance.space(wire).wires) for wire in channel.cod.wires]
-        starts = [0, *itertools.accumulate(widths)]
-        first, second, known = (
-            [i for place in group for i in range(starts[place], starts[place + 1])]
-            for group in (left, right, given)
-        )
+        first, second, known = moved_places(channel.cod, instance, left, right, given)
         return is_independent(channel.subs(proposal.values), first, second, known)
 
     search = ModelSearch(names, [], [], conditions)
