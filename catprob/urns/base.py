@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from catprob.core.box import Box, Instance, Typing
 from catprob.core.generic import GenericBox, any_size, any_space
@@ -43,6 +43,7 @@ def _whole(wire: Space) -> Space:
 
 
 def recoloured(wire: Space, base: Space) -> Space:
+    """All points, or all urns of any size, on the colours `base`, whichever the wire carries."""
     return Simplex(base) if isinstance(wire, Simplex) else Multisets(base)
 
 
@@ -56,13 +57,16 @@ class Facts(NamedTuple):
     gives_full: bool = False
     """Whether the urn that it gives always has a ball of every colour."""
     keeps_full: bool = False
-    """Whether that urn has a ball of every colour as soon as one of its inputs has."""
+    """Whether that urn has a ball of every colour as soon as an input on the same colours has."""
     counts_outcomes: bool = False
-    """Whether its weight depends on the size of its codomain, which so is a set of colours."""
+    """Whether its weight depends on the size of its codomain, as that of `uf` does."""
 
 
 class LibraryBox(GenericBox):
     """A built-in box. A proof trusts its `formula`, `definition` and `facts` without testing them.
+
+    These three describe one `run`, so a subclass with another `run` does not inherit them. A
+    subclass outside this package is a user's box: only a `formula` of its own counts, once tested.
 
     A subclass that has a `signature` gets its `dom` and `cod` from that.
     """
@@ -75,11 +79,25 @@ class LibraryBox(GenericBox):
     def __init_subclass__(cls) -> None:
         if cls.signature is not None:
             cls.dom, cls.cod = Match.generic(cls.signature).filled(cls.signature)
+        if "run" in vars(cls) or not _in_package(cls):
+            for name in {"formula", "definition", "facts"} - vars(cls).keys():
+                setattr(cls, name, getattr(LibraryBox, name))
+        if not _in_package(cls):
+            cls.builtin, cls.definition = False, None
+
+
+def _in_package(kind: type) -> bool:
+    return kind.__module__.startswith("catprob.")
+
+
+def is_trusted(box: Box) -> TypeGuard[LibraryBox]:
+    """Whether a proof may use what the box declares, without testing it."""
+    return isinstance(box, LibraryBox) and _in_package(type(box))
 
 
 def facts_of(box: Box) -> Facts:
     """A user's box has none. It says such things in its type and its weight, which are tested."""
-    return box.facts if isinstance(box, LibraryBox) else LibraryBox.facts
+    return box.facts if is_trusted(box) else LibraryBox.facts
 
 
 class UrnBox(LibraryBox):
@@ -109,7 +127,7 @@ class Draw(UrnBox):
         self.cod = Multisets(RUN, self.size)
 
     def substituted(self, instance: Instance) -> Box:
-        """In a step of a proof, the box stands without its family, which else does this."""
+        """Usually its family makes the box anew, but in a step of a proof it has no family."""
         size = instance.index(self.size)
         return self if size is self.size else type(self)(self.name.partition("[")[0], size)
 

@@ -19,6 +19,7 @@ from catprob.urns.ports import Definition, Mode, ports
 class Immigration(LibraryBox):
     """Add one ball, whose colour is uniformly random."""
 
+    __module__ = "catprob.example"  # only a class of the package is trusted
     name, latex, monad, counts_colours = "imm", r"\mathit{imm}", D, True
     signature = Multisets(base.X, base.K), Multisets(base.X, base.K + 1)
     facts = Facts(at_all_sizes=True, keeps_full=True)
@@ -34,6 +35,7 @@ class Immigration(LibraryBox):
 class Diracs(LibraryBox):
     """Replace each ball by the point that is certainly its colour."""
 
+    __module__ = "catprob.example"
     name = "diracs"
     signature = Multisets(base.X, base.K), Multisets(Simplex(base.X), base.K)
 

@@ -79,8 +79,7 @@ def _runs_everywhere(leaf: Leaf) -> bool:
 
 
 def _is_users(box: Box) -> bool:
-    ours = isinstance(box, LibraryBox) or type(box).__module__.startswith("catprob.")
-    return isinstance(box, CustomBox) or not ours
+    return isinstance(box, CustomBox) or not type(box).__module__.startswith("catprob.")
 
 
 def _boxes_with_code(term: Term) -> list[Box]:

@@ -43,7 +43,7 @@ class Kind:
     positive: bool = False
     """Whether it can lie in a category with conditionals, as signed boxes cannot."""
     keeps_full: bool = False
-    """Whether its urn has a ball of every colour as soon as one of its inputs has."""
+    """Whether its urn has a ball of every colour as soon as an input on the same colours has."""
     number: int = 0
     """Its place among the kinds of its problem."""
     alias: str = ""
@@ -107,9 +107,10 @@ def is_full(space: Space) -> bool:
 
 
 def output_types(kind: Kind, inputs: Sequence[Space]) -> Sequence[Space]:
-    if kind.keeps_full and any(map(is_full, inputs)):
+    if kind.keeps_full:
         urn: Any = kind.outs[0]
-        return (urn.full,)
+        if any(is_full(wire) and wire.colour_space == urn.colour_space for wire in inputs):
+            return (urn.full,)
     return kind.outs
 
 

@@ -56,7 +56,7 @@ def test_a_declared_weight_is_what_the_box_computes(channel):
 
 def with_weights(kind):
     """The built-in boxes that declare a weight. Each needs an entry in `BOXES`."""
-    own = [kind] * ("formula" in vars(kind) and kind.__module__.startswith("catprob."))
+    own = [kind] * bool(vars(kind).get("formula") and kind.__module__.startswith("catprob.urns."))
     return own + [found for child in kind.__subclasses__() for found in with_weights(child)]
 
 

@@ -30,7 +30,7 @@ from catprob.probability.monads import SG, D, G, S
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.base import LibraryBox, facts_of
+from catprob.urns.base import facts_of, is_trusted
 
 
 class Slot(NamedTuple):
@@ -52,7 +52,7 @@ def weight_function(leaf: Leaf) -> Callable[..., Any] | None:
 
 def declared_by_user(leaf: Leaf) -> bool:
     """Whether the box has a weight that a proof must test first, and list among its facts."""
-    return not isinstance(leaf.box, LibraryBox) and weight_function(leaf) is not None
+    return not is_trusted(leaf.box) and weight_function(leaf) is not None
 
 
 def _is_plain(space: Space, sizes: Sizes) -> bool:
