@@ -52,6 +52,7 @@ MOVED = {
     "values.measure": "states.measures.measure",
     "values.multiset": "states.multiset states.multiset_spaces states.even_urns urns.functors",
     "values.nested": "states.nested",
+    "values.numbers": "reading.numbers",
     "values.objects": "core.spaces.objects",
     "values.polynomial": "states.measures.polynomial",
     "values.ratio": "algebra.ratio",

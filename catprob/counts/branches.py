@@ -161,7 +161,7 @@ class Branches:
 
 
 @attrs.frozen(eq=False)
-class Kernel:
+class CountKernel:
     """The channel whose generating function at the counts n is `start * per_item[0] ** n[0] ...`.
 
     The variables of both are the places of its outputs.

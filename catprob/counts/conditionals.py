@@ -13,7 +13,7 @@ from typing import Any
 import attrs
 
 from catprob import TooLargeError, ZeroEvidenceError
-from catprob.counts.branches import Branches, Kernel, at_values, summed_over
+from catprob.counts.branches import Branches, CountKernel, at_values, summed_over
 from catprob.counts.forms import ONE, ClosedForm, exp, total, variable
 from catprob.counts.naturals import ANY, Branching
 from catprob.counts.running import not_branching, run, run_from
@@ -44,7 +44,7 @@ def _has_full_support(form: ClosedForm, wires: Sequence[int]) -> bool:
     return True
 
 
-class Conditioned(Branching):
+class CountConditional(Branching):
     """From `joint: A -> X * Y`, where X is the first `given` outputs, the box `X * A -> Y`."""
 
     total = False
@@ -74,7 +74,7 @@ class Conditioned(Branching):
             )
         return state_of(posterior, self.cod, self.semantics)
 
-    def confirm(self, inputs: Sequence[Any], kernel: Kernel) -> None:
+    def confirm(self, inputs: Sequence[Any], kernel: CountKernel) -> None:
         """Check that the joint is the marginal followed by the kernel, and that all counts occur.
 
         An input of the joint that may be any count gets a Poisson prior, and counts as observed.

@@ -12,7 +12,7 @@ from catprob import Channel, Fin, SpaceError, WeightError
 from catprob.extend import CustomBox, Space, as_number, channel_of
 
 if TYPE_CHECKING:
-    from catprob.counts.branches import Kernel
+    from catprob.counts.branches import CountKernel
 
 
 class Naturals(Space):
@@ -67,7 +67,7 @@ class Branching(CustomBox):
     Its values where all counts are 0, and where one of them is 1, therefore tell all the others.
     """
 
-    def confirm(self, inputs: Sequence[Any], kernel: Kernel) -> None:
+    def confirm(self, inputs: Sequence[Any], kernel: CountKernel) -> None:
         """Raise an error unless the kernel holds at all counts for the `ANY` inputs."""
 
 

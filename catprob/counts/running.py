@@ -17,7 +17,7 @@ from catprob import UndecidableError, ZeroEvidenceError
 from catprob.counts.branches import (
     Branch,
     Branches,
-    Kernel,
+    CountKernel,
     Known,
     as_labels,
     at_each_value,
@@ -59,7 +59,7 @@ def _observations(wiring: Wiring, given: Iterable[tuple[int, Any]]) -> Observed:
     return observed
 
 
-class _Run:
+class _CountRun:
     """One run of a diagram. It gathers the requirements of the boxes on the way."""
 
     def __init__(self, wiring: Wiring, given: Iterable[tuple[int, Any]]) -> None:
@@ -72,7 +72,7 @@ class _Run:
         self.requirements |= branches.requirements
         return branches
 
-    def kernel(self, node: Node, inputs: Sequence[Any]) -> Kernel:
+    def kernel(self, node: Node, inputs: Sequence[Any]) -> CountKernel:
         """The kernel of a branching box in its `ANY` inputs, from its values at 0 and at 1."""
         for x, space in zip(inputs, node.box.dom.wires, strict=True):
             if x is ANY and space != Nat:
@@ -92,12 +92,12 @@ class _Run:
         whole = total(start.parts.values())
         if len(whole.terms) != 1:
             raise not_branching(node.box.name)
-        kernel = Kernel(start, [total(unit.parts.values()) / whole for unit in units])
+        kernel = CountKernel(start, [total(unit.parts.values()) / whole for unit in units])
         node.box.confirm(inputs, kernel)
         return kernel
 
     def through_kernel(
-        self, branch: Branch, node: Node, kernel: Kernel, live: Collection[int]
+        self, branch: Branch, node: Node, kernel: CountKernel, live: Collection[int]
     ) -> Iterator[Branch]:
         known, form = branch
         outs = _renaming(node, live)
@@ -137,7 +137,7 @@ class _Run:
     def through(self, branches: Branches, node: Node, live: Collection[int]) -> Iterator[Branch]:
         """The branches after one box. `live` has the wires that are needed from then on."""
         values: dict[tuple[Any, ...], list[Branch]] = {}
-        kernels: dict[tuple[Any, ...], Kernel] = {}
+        kernels: dict[tuple[Any, ...], CountKernel] = {}
         outs = _renaming(node, live)
         for branch in branches:
             inputs = tuple(branch[0].get(wire, ANY) for wire in node.ins)
@@ -198,10 +198,10 @@ def _renaming(node: Node, live: Collection[int]) -> dict[Variable, ClosedForm]:
 def run(wiring: Wiring, args: Sequence[Any], given: Sequence[Any] = ()) -> Branches:
     """The branches at one input, or only those in which the first outputs are `given`."""
     start = dict(zip(wiring.inputs, args, strict=True)), ONE
-    return _Run(wiring, zip(wiring.outputs, given, strict=False)).result(start)
+    return _CountRun(wiring, zip(wiring.outputs, given, strict=False)).result(start)
 
 
 def run_from(wiring: Wiring, args: Sequence[Any], priors: Sequence[ClosedForm]) -> Branches:
     """The weights of the outputs, if the `ANY` inputs have these generating functions."""
     known = {wire: x for wire, x in zip(wiring.inputs, args, strict=True) if x is not ANY}
-    return _Run(wiring, ()).result((known, product(priors)))
+    return _CountRun(wiring, ()).result((known, product(priors)))

@@ -21,7 +21,7 @@ from catprob import (
     ZeroEvidenceError,
     pair,
 )
-from catprob.counts.conditionals import Conditioned
+from catprob.counts.conditionals import CountConditional
 from catprob.counts.forms import ClosedForm, exp, variable
 from catprob.counts.naturals import ANY, Choice, Nat, Naturals
 from catprob.counts.running import run, run_from
@@ -131,8 +131,8 @@ class CountSemantics(Semantics):
         bounds = zip(patterns, orders, strict=True)
         return [args for pattern, order in bounds for args in _filled(pattern, max(1, order - 1))]
 
-    def conditional(self, joint: Wiring, given: int) -> Conditioned:
-        return Conditioned(joint, given, Counts)
+    def conditional(self, joint: Wiring, given: int) -> CountConditional:
+        return CountConditional(joint, given, Counts)
 
     def mixed(self, weights: Sequence[Any], parts: Sequence[Channel]) -> Channel:
         """Run all parts, and choose one result. That is their mixture if none of them can fail."""

@@ -100,7 +100,7 @@ def _require_only_unknown(equation: Equation, box: AbstractBox, on: Space | None
             )
 
 
-class _Search:
+class _LinearSearch:
     """The linear program of an equation, with the inputs that it has needed so far."""
 
     def __init__(
@@ -201,7 +201,7 @@ def solve(equation: Equation, unknown: Channel, monad: Semantics, on: Space | No
     sought = f"{_typed(box)} in {monad!r}"
     typed: Phrase = [f"{box.name}: ", quote(box.dom), _ARROW, quote(box.cod), f" in {monad!r}"]
     with evaluating():
-        search = _Search(equation, box, monad, on)
+        search = _LinearSearch(equation, box, monad, on)
         if (first := search.confirmed(LinearSystem.solution)) is None:
             return Solution(
                 sought, search.assertion(), certificate=search.certificate(), sought=typed

@@ -69,7 +69,7 @@ def plus_product(base: Rows, left: Rows, right: Rows) -> Rows:
     ]
 
 
-class Solution(NamedTuple):
+class Elimination(NamedTuple):
     """What elimination makes of `A X = B`, for a square A that may be singular."""
 
     pivots: Sequence[int]
@@ -82,7 +82,7 @@ class Solution(NamedTuple):
     """The formulas that were divided by."""
 
 
-def solve(square: Rows, right: Rows) -> Solution:
+def solve(square: Rows, right: Rows) -> Elimination:
     size = len(square)
     rows = [[*a, *b] for a, b in zip(square, right, strict=True)]
     if not (rows and is_rational(rows)):
@@ -92,10 +92,10 @@ def solve(square: Rows, right: Rows) -> Solution:
     leads = (next(j for j, x in enumerate(row) if x) for row in rows)
     pivots = [j for j in leads if j < size]
     rest = [row[size:] for row in rows]
-    return Solution(pivots, rest[: len(pivots)], rest[len(pivots) :])
+    return Elimination(pivots, rest[: len(pivots)], rest[len(pivots) :])
 
 
-def _solve_with_symbols(rows: list[list[Entry]]) -> Solution:
+def _solve_with_symbols(rows: list[list[Entry]]) -> Elimination:
     """Gauss-Jordan elimination. A formula counts as nonzero unless it is zero for all values."""
     size, divisors = len(rows), []
     pivots: list[int] = []
@@ -111,7 +111,7 @@ def _solve_with_symbols(rows: list[list[Entry]]) -> Solution:
         rows = list(map(list, plus_product(rows, factors, [rows[top]])))
     rest = [row[size:] for row in rows]
     leftover = [row for row in rest[len(pivots) :] if any(row)]
-    return Solution(
+    return Elimination(
         pivots, rest[: len(pivots)], leftover, [x for x in divisors if isinstance(x, Scalar)]
     )
 

@@ -22,7 +22,7 @@ from catprob.core.wiring import flatten
 from catprob.errors import SpaceError, import_extra
 
 
-class _Writer:
+class _LayerWriter:
     """Builds layers on a row of wires, and copies, swaps and discards as they are needed."""
 
     def __init__(self, markov: Any, types: list[Any], row: list[int], uses: Counter[int]) -> None:
@@ -67,7 +67,7 @@ def to_discopy(channel: Channel) -> Any:
     uses = Counter([*wiring.outputs, *(wire for node in wiring.nodes for wire in node.ins)])
     names: dict[Space, str] = {}
     types = [markov.Ty(names.setdefault(space, repr(space))) for space in wiring.spaces]
-    writer = _Writer(markov, types, list(wiring.inputs), uses)
+    writer = _LayerWriter(markov, types, list(wiring.inputs), uses)
     meanings: dict[str, list[Hashable]] = {}
     writer.discard_unused()
     for term, ins, outs in wiring.nodes:

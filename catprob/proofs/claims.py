@@ -97,7 +97,7 @@ def listing(things: Iterable[object]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-class Step(ABC):
+class ProofStep(ABC):
     """One line of a derivation. Its `str` is the next expression, with the rule that gave it."""
 
     @property
@@ -111,7 +111,7 @@ class Derivation(ABC):
 
     @property
     @abstractmethod
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[ProofStep]:
         """The lines of the proof, from the left side to the right side."""
 
     @property

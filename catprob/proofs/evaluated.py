@@ -9,11 +9,11 @@ import attrs
 
 from catprob.algebra.symbols import Expr
 from catprob.equations.verdict import Verdict
-from catprob.proofs.claims import Derivation, Step
+from catprob.proofs.claims import Derivation, ProofStep
 
 
 @attrs.frozen
-class Evaluated(Derivation, Step):
+class Evaluated(Derivation, ProofStep):
     """A derivation of one step."""
 
     verdict: Verdict
@@ -23,7 +23,7 @@ class Evaluated(Derivation, Step):
         return "evaluation"
 
     @property
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[ProofStep]:
         return (self,)
 
     @property

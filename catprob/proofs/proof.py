@@ -17,7 +17,7 @@ from catprob.equations.checking import Equation
 from catprob.equations.quotes import quote
 from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Remark
-from catprob.proofs.claims import Claim, Derivation, Step
+from catprob.proofs.claims import Claim, Derivation, ProofStep
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.stating import assertion_for, recovered
 
@@ -71,7 +71,7 @@ class Proof(Verdict):
         return attrs.evolve(about, conditions=tuple(map(quote, self.conditions)))
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[ProofStep, ...]:
         """The lines of the derivation. Each prints as an expression, and names its `rule`."""
         return tuple(step for derivation in self.derivations for step in derivation.steps)
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from catprob.errors import TooLargeError, import_extra
 from catprob.render import glyphs
-from catprob.render.formula import Run
+from catprob.render.formula import TextRun
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, POINTS, Picture, Shape
 from catprob.render.svg import FAINT, HIGHLIGHT, INK, SHADE
 
@@ -19,7 +19,7 @@ _DPI, _LEAST_DPI, _MOST_PIXELS = 300, 50, 8000
 _INCH = 72.27
 
 
-def _pieces(shape: Shape) -> Iterator[tuple[Run, bool]]:
+def _pieces(shape: Shape) -> Iterator[tuple[TextRun, bool]]:
     """The runs, cut where they change between italic letters and upright signs."""
     for run in shape.label.runs:
         for (mark, letters), group in itertools.groupby(run.text, _look):
@@ -29,7 +29,7 @@ def _pieces(shape: Shape) -> Iterator[tuple[Run, bool]]:
             italic = letters and shape.kind != "note" and not run.bold
             if letters and ord(text[0]) > 0xFFFF:  # it has script capitals in italic only
                 text, italic = "".join(map(_light, text)), True
-            yield Run(text, run.script + mark, run.bold), italic
+            yield TextRun(text, run.script + mark, run.bold), italic
 
 
 def _look(char: str) -> tuple[str, bool]:

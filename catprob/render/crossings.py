@@ -7,7 +7,7 @@ import itertools
 import random
 from math import fsum
 
-from catprob.render.graph import Item, Port
+from catprob.render.graph import Item, Socket
 
 _EFFORT, _MOST_STARTS, _SWEEPS = 6000, 40, 4
 
@@ -21,7 +21,7 @@ class _Order:
         self.rows[number] = row
         self.place.update(zip(row, itertools.count()))
 
-    def at(self, port: Port, count: int) -> float:
+    def at(self, port: Socket, count: int) -> float:
         return self.place[port.item] + (port.number + 0.5) / count
 
     def neighbours(self, item: Item, upward: bool) -> list[float]:

@@ -26,7 +26,7 @@ _SPACE = {" ": " ", ",": "", ";": " ", ":": " ", "quad": "  ", "qquad": "    "}
 _FUNCTIONS = {"log", "ln", "exp", "sin", "cos", "tan", "min", "max", "det", "lim", "sup", "Pr"}
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """Text at one height. `script` is the way there, such as `_^` for a power in a subscript."""
 
     text: str
@@ -44,11 +44,11 @@ class Run(NamedTuple):
         return math.fsum((0.38 if mark == "^" else -0.24) * 0.7**i for i, mark in steps)
 
 
-class Formula(NamedTuple):
+class Typeset(NamedTuple):
     """`legible` is false if the LaTeX has a command that the runs do not reflect."""
 
     latex: str = ""
-    runs: tuple[Run, ...] = ()
+    runs: tuple[TextRun, ...] = ()
     legible: bool = True
 
     @property
@@ -57,7 +57,7 @@ class Formula(NamedTuple):
         pieces = []
         for script, group in itertools.groupby(self.runs, lambda run: run.script[:1]):
             runs = tuple(run._replace(script=run.script[1:]) for run in group)
-            inner = Formula(runs=runs).text if script else "".join(run.text for run in runs)
+            inner = Typeset(runs=runs).text if script else "".join(run.text for run in runs)
             pieces.append(f"{script}({inner})" if script and len(inner) > 1 else script + inner)
         return "".join(pieces)
 
@@ -81,20 +81,20 @@ class Formula(NamedTuple):
     @property
     def scripted(self) -> bool:
         """Whether it ends in a subscript or a superscript."""
-        last = self.runs[-1] if self.runs else Run(" ")
+        last = self.runs[-1] if self.runs else TextRun(" ")
         return bool(last.script or glyphs.script_of(last.text[-1])[0])
 
-    def or_else(self, text: str) -> Formula:
+    def or_else(self, text: str) -> Typeset:
         """The formula, with this plain text for pictures if its LaTeX could not be read."""
-        return self if self.legible else Formula(self.latex, word(text).runs)
+        return self if self.legible else Typeset(self.latex, word(text).runs)
 
 
-def _merged(runs: Iterable[Run]) -> tuple[Run, ...]:
+def _merged(runs: Iterable[TextRun]) -> tuple[TextRun, ...]:
     groups = itertools.groupby((run for run in runs if run.text), lambda run: run[1:])
-    return tuple(Run("".join(run.text for run in group), *look) for look, group in groups)
+    return tuple(TextRun("".join(run.text for run in group), *look) for look, group in groups)
 
 
-def with_daggers_raised(runs: Sequence[Run]) -> list[Run]:
+def with_daggers_raised(runs: Sequence[TextRun]) -> list[TextRun]:
     """The runs with each dagger that follows something as a superscript. Fonts do not raise it."""
     split = [run._replace(text=t) for run in runs for t in re.split("([†‡]+)", run.text) if t]
     return [
@@ -103,29 +103,31 @@ def with_daggers_raised(runs: Sequence[Run]) -> list[Run]:
     ]
 
 
-def concatenated(parts: Iterable[Formula]) -> Formula:
+def concatenated(parts: Iterable[Typeset]) -> Typeset:
     listed = list(parts)
-    return Formula(
+    return Typeset(
         "".join(part.latex for part in listed),
         _merged(run for part in listed for run in part.runs),
         all(part.legible for part in listed),
     )
 
 
-def operator(latex: str) -> Formula:
+def operator(latex: str) -> Typeset:
     """A comma, or a sign that stands between two operands, with its spaces."""
     if latex == ",":
-        return Formula(", ", (Run(", "),))
-    return Formula(f" {latex} ", (Run(f" {formula(latex).text} "),))
+        return Typeset(", ", (TextRun(", "),))
+    return Typeset(f" {latex} ", (TextRun(f" {formula(latex).text} "),))
 
 
-def joined(sign: str, parts: Iterable[Formula]) -> Formula:
+def joined(sign: str, parts: Iterable[Typeset]) -> Typeset:
     between = operator(sign)
     return concatenated([piece for part in parts for piece in (between, part)][1:])
 
 
-def in_brackets(inner: Formula) -> Formula:
-    return Formula(f"({inner.latex})", _merged([Run("("), *inner.runs, Run(")")]), inner.legible)
+def in_brackets(inner: Typeset) -> Typeset:
+    return Typeset(
+        f"({inner.latex})", _merged([TextRun("("), *inner.runs, TextRun(")")]), inner.legible
+    )
 
 
 def _on_line(text: str, font: str) -> str:
@@ -155,7 +157,7 @@ def _tidied(latex: str) -> str:
     return re.sub(r"(?<!\\)(\\[A-Za-z]+) (?![A-Za-z])", r"\1", latex)
 
 
-def word(text: str, font: str = "mathit") -> Formula:
+def word(text: str, font: str = "mathit") -> Typeset:
     """Plain text, with its letters in the given font: `f₁` is `f_{1}`, and `φ` is `\\varphi`."""
     text, used = glyphs.printable(text), ""
     pieces: list[str] = []
@@ -171,36 +173,38 @@ def word(text: str, font: str = "mathit") -> Formula:
                 used = ""
             pieces.append(f"{mark}{{{latex}}}")
             used += mark
-    return Formula(_tidied("".join(pieces)), _merged([Run(text)]))
+    return Typeset(_tidied("".join(pieces)), _merged([TextRun(text)]))
 
 
 class _Reader:
     """Finds the runs of some LaTeX. It knows the commands that names and labels commonly use."""
 
-    def __init__(self, tokens: Sequence[str | Formula]) -> None:
+    def __init__(self, tokens: Sequence[str | Typeset]) -> None:
         self.stack, self.legible = list(reversed(tokens)), True
 
-    def group(self, as_text: bool = False) -> list[Run]:
+    def group(self, as_text: bool = False) -> list[TextRun]:
         """Up to the closing brace, or the end."""
-        runs: list[Run] = []
+        runs: list[TextRun] = []
         while self.stack and (token := self.stack.pop()) != "}":
             new = self.atom(token, as_text)
             sign = new[0].text if len(new) == 1 and token != "{" and not as_text else ""
             last = runs[-1].text[-1:] if runs else "("
             if sign in _BINARY and last not in _OPENING + " ":
-                new = [Run(f" {sign} ")]
-            runs += [Run(sign + " ")] if sign in (",", ";") else [run for run in new if run.text]
+                new = [TextRun(f" {sign} ")]
+            runs += (
+                [TextRun(sign + " ")] if sign in (",", ";") else [run for run in new if run.text]
+            )
         if runs and not as_text:
             runs[-1] = runs[-1]._replace(text=runs[-1].text.rstrip())
         return runs
 
-    def argument(self, as_text: bool = False) -> list[Run]:
+    def argument(self, as_text: bool = False) -> list[TextRun]:
         while self.stack and self.stack[-1] == " ":
             self.stack.pop()
         return self.atom(self.stack.pop(), as_text) if self.stack else []
 
-    def atom(self, token: str | Formula, as_text: bool) -> list[Run]:
-        if isinstance(token, Formula):
+    def atom(self, token: str | Typeset, as_text: bool) -> list[TextRun]:
+        if isinstance(token, Typeset):
             self.legible &= token.legible
             return list(token.runs)
         if token == "{":
@@ -210,25 +214,25 @@ class _Reader:
         if token[0] == "\\" and len(token) > 1:
             return self.command(token[1:])
         if as_text:
-            return [Run(glyphs.printable(token))]
+            return [TextRun(glyphs.printable(token))]
         plain = {"-": "−", "'": "′", "~": " ", "*": "∗", "$": ""}.get(token, token.strip())
-        return [Run(glyphs.printable(plain))]
+        return [TextRun(glyphs.printable(plain))]
 
-    def command(self, name: str) -> list[Run]:
+    def command(self, name: str) -> list[TextRun]:
         name = glyphs.SYNONYMS.get(name, name)
         if name in glyphs.SYMBOLS or name in _SPACE:
-            return [Run(glyphs.SYMBOLS.get(name) or _SPACE[name])]
+            return [TextRun(glyphs.SYMBOLS.get(name) or _SPACE[name])]
         if name in _FUNCTIONS or name in "#$%&_{}":
-            return [Run(name)]
+            return [TextRun(name)]
         if name in ("vert", "lvert", "rvert", "colon"):
-            return [Run(": " if name == "colon" else "|")]
+            return [TextRun(": " if name == "colon" else "|")]
         if _SILENT.fullmatch(name):
             if self.stack[-1:] == ["."]:
                 self.stack.pop()
             return []
         return self.applied(name)
 
-    def applied(self, name: str) -> list[Run]:
+    def applied(self, name: str) -> list[TextRun]:
         """A command that takes arguments."""
         if name in _TEXT or name in _BOLD or _PLAIN.fullmatch(name):
             runs = self.argument(name in _TEXT)
@@ -241,28 +245,28 @@ class _Reader:
             ]
         if mark := glyphs.ACCENTS.get(re.sub("^wide", "", name).replace("overline", "bar")):
             marked = [run._replace(text=run.text + mark) for run in _merged(self.argument())]
-            return marked or [Run({"hat": "^", "tilde": "~"}.get(name, f" {mark}"))]
+            return marked or [TextRun({"hat": "^", "tilde": "~"}.get(name, f" {mark}"))]
         if name in ("frac", "tfrac", "dfrac"):
-            return [*self.operand(), Run("/"), *self.operand()]
+            return [*self.operand(), TextRun("/"), *self.operand()]
         if name == "sqrt":
-            return [Run("√"), *self.operand()]
+            return [TextRun("√"), *self.operand()]
         self.legible = False
-        return [Run(name)]
+        return [TextRun(name)]
 
-    def operand(self) -> list[Run]:
-        inner = Formula(runs=_merged(self.argument()))
+    def operand(self) -> list[TextRun]:
+        inner = Typeset(runs=_merged(self.argument()))
         return list((in_brackets(inner) if inner.loose else inner).runs)
 
 
-def _scripted(mark: str, runs: Sequence[Run]) -> list[Run]:
+def _scripted(mark: str, runs: Sequence[TextRun]) -> list[TextRun]:
     """Runs as a script. Digits and daggers have characters of their own for that."""
     small = glyphs.RAISED if mark == "^" else glyphs.LOWERED
     if all(not run.script and not run.bold and set(run.text) <= set(small) for run in runs):
-        return [Run("".join(small[char] for run in runs for char in run.text))]
+        return [TextRun("".join(small[char] for run in runs for char in run.text))]
     return [run._replace(script=mark + run.script) for run in runs]
 
 
-def _needs_brackets(inner: Formula, before: str, after: str) -> bool:
+def _needs_brackets(inner: Typeset, before: str, after: str) -> bool:
     """Whether a formula would be misread between these two parts of a template."""
     if re.match(r"\}?\s*[_^']", after) and not re.search(r"[_^]\{$", before):
         return inner.loose or inner.scripted
@@ -278,7 +282,7 @@ def _bare(latex: str) -> str:
     return "".join(tokens[kept[0] : kept[-1] + 1]) if kept else ""
 
 
-def formula(template: str, *parts: Formula) -> Formula:
+def formula(template: str, *parts: Typeset) -> Typeset:
     """The LaTeX with the parts in place of `#1`, `#2`, ..., in brackets where they need them."""
 
     def unbraced(found: re.Match[str]) -> str:
@@ -289,7 +293,7 @@ def formula(template: str, *parts: Formula) -> Formula:
         return found[0][1:-1] if simple else found[0]
 
     template = re.sub(r"(?<![\w^}])\{#(\d+)\}(?=[_^])", unbraced, _bare(template))
-    tokens: list[str | Formula] = []
+    tokens: list[str | Typeset] = []
     pieces: list[str] = []
     depth, text_from = 0, None
     for found in _TOKEN.finditer(template):
@@ -316,7 +320,7 @@ def formula(template: str, *parts: Formula) -> Formula:
             pieces.append(glyphs.math_char(token))
     reader = _Reader(tokens)
     runs = _merged(reader.group())
-    return Formula("".join(pieces), runs, reader.legible and not reader.stack)
+    return Typeset("".join(pieces), runs, reader.legible and not reader.stack)
 
 
 def _ems(char: str) -> float:
@@ -333,7 +337,7 @@ def _ems(char: str) -> float:
     return 0.84 if char.isupper() or char in "+=<>&#^~ωφϕψ×" else 0.65
 
 
-def width(label: Formula, font: float) -> float:
+def width(label: Typeset, font: float) -> float:
     """An upper bound for the common sans-serif fonts, and for Computer Modern."""
     return font * math.fsum(
         run.scale * (1.1 if run.bold or run.script else 1) * math.fsum(map(_ems, run.text))

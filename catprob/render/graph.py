@@ -17,10 +17,11 @@ from catprob.core.terms import Graph, Leaf, Term
 from catprob.core.types.unification import width
 from catprob.core.wiring import Node, Wiring, flatten
 from catprob.render.annotations import HIGHLIGHT, WIRE_LABEL
-from catprob.render.formula import Formula, formula, word
+from catprob.render.formula import Typeset, formula, word
 from catprob.render.mathematics import Notation
 from catprob.urns.functors import Lifted
-from catprob.urns.plate import Mode, Plate, as_plate
+from catprob.urns.plate import Plate, as_plate
+from catprob.urns.ports import Mode
 
 # A rank has three rows: boxes, then wire labels, then the dots that feed the next rank.
 _BOXES, _LABELS, _DOTS, _RANK = range(4)
@@ -32,7 +33,7 @@ class Item:
 
     kind: str
     row: int = 0
-    label: Formula = attrs.Factory(Formula)
+    label: Typeset = attrs.Factory(Typeset)
     ins: int = 1
     outs: int = 1
     below: list[Edge] = attrs.Factory(list)
@@ -49,14 +50,14 @@ class Inside(NamedTuple):
     outs: Sequence[int]
 
 
-class Port(NamedTuple):
+class Socket(NamedTuple):
     item: Item
     number: int = 0
 
 
 class Edge(NamedTuple):
-    source: Port
-    target: Port
+    source: Socket
+    target: Socket
 
 
 def _is_drawn(graph: Graph, unfold: bool) -> bool:
@@ -101,7 +102,7 @@ def _framed(
             after.append(
                 through("acc" if port.mode is Mode.URN else "sum", outs[place], node.outs[place])
             )
-    corner = Formula() if plate.size is None else notation.parameter(plate.size)
+    corner = Typeset() if plate.size is None else notation.parameter(plate.size)
     frame = Item("plate", 0, formula(r"\sharp") if plate.is_point else corner, len(ins), len(outs))
     frame.inside = Inside(
         rows, *([width(p.inside) for p in end] for end in (plate.ins, plate.outs))
@@ -124,7 +125,7 @@ def _items(node: Node, notation: Notation) -> list[_Placed]:
         return [(Item("ground", outs=0), (wire,), ()) for wire in ins]
     else:
         kind = "swap" if term.label.form == "swap" else "box"
-    label = Formula() if kind == "swap" else notation.term(term)
+    label = Typeset() if kind == "swap" else notation.term(term)
     return [(Item(kind, 0, label, len(ins), len(outs)), ins, outs)]
 
 
@@ -132,16 +133,16 @@ class _Rows:
     def __init__(self) -> None:
         self.items: list[Item] = []
 
-    def new(self, kind: str, row: int, label: Formula | None = None) -> Port:
-        self.items.append(Item(kind, row, label or Formula()))
-        return Port(self.items[-1])
+    def new(self, kind: str, row: int, label: Typeset | None = None) -> Socket:
+        self.items.append(Item(kind, row, label or Typeset()))
+        return Socket(self.items[-1])
 
-    def join(self, source: Port, target: Port) -> None:
+    def join(self, source: Socket, target: Socket) -> None:
         edge = Edge(source, target)
         source.item.above.append(edge)
         target.item.below.append(edge)
 
-    def deliver(self, source: Port, readers: list[Port], label: Formula | None) -> None:
+    def deliver(self, source: Socket, readers: list[Socket], label: Typeset | None) -> None:
         """Lead a wire to its readers. It branches late, so that it runs as one line for long."""
         start = source.item.row
         if label:
@@ -194,13 +195,15 @@ def rows_of(term: Term, notation: Notation, unfold: bool, labels: bool) -> list[
     placed = list(_placed(wiring, notation, unfold, labels))
     rows = _Rows()
     sources = {wire: rows.new("end", 0) for wire in wiring.inputs}
-    readers: dict[int, list[Port]] = defaultdict(list)
+    readers: dict[int, list[Socket]] = defaultdict(list)
     for item, ins, outs in placed:
         item.row = _RANK + max((sources[wire].item.row for wire in ins), default=0)
         rows.items.append(item)
         for i, wire in enumerate(ins):
-            readers[wire].append(Port(item, i))
-        sources |= {wire: Port(item, 0 if item.kind == "dot" else i) for i, wire in enumerate(outs)}
+            readers[wire].append(Socket(item, i))
+        sources |= {
+            wire: Socket(item, 0 if item.kind == "dot" else i) for i, wire in enumerate(outs)
+        }
     # A box that has fewer inputs than outputs makes less wire by standing just under its readers.
     for item, ins, outs in reversed(placed):
         later = [port.item.row for wire in outs for port in readers[wire]]

@@ -8,12 +8,12 @@ from __future__ import annotations
 import re
 from html import escape
 
-from catprob.render.formula import Run, formula, with_daggers_raised
+from catprob.render.formula import TextRun, formula, with_daggers_raised
 
 _LETTERS = re.compile(r"([A-Za-zα-ωϕϵ][A-Za-zα-ωϕϵ\u0300-\u036f]*)")
 
 
-def _run(run: Run) -> str:
+def _run(run: TextRun) -> str:
     pieces = enumerate(_LETTERS.split(run.text))
     text = "".join(f"<i>{piece}</i>" if i % 2 else escape(piece) for i, piece in pieces)
     text = f"<b>{escape(run.text)}</b>" if run.bold else text

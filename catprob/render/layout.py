@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import attrs
 
-from catprob.render.formula import Formula, formula, width
+from catprob.render.formula import Typeset, formula, width
 from catprob.render.graph import Edge, Item
 from catprob.render.levelling import Lifts, Outline, levelled, lift_at
 from catprob.render.placement import positions
@@ -37,7 +37,7 @@ class Shape(NamedTuple):
     kind: str  # wire, line, dot, box, dagger, plate, empty, label, note or sign
     points: tuple[Point, ...]
     size: Point = (0, 0)
-    label: Formula = Formula()
+    label: Typeset = Typeset()
     highlighted: bool = False
 
     @property
@@ -274,7 +274,7 @@ class _Side:
             pen.line((u + port, bottom), (u + port, middle - length / 2))
         for port in self._ports(item, entering=False):
             pen.line((u + port, middle + length / 2), (u + port, top))
-        name, centre = Formula() if item.inside else item.label, pen.xy(u, middle)
+        name, centre = Typeset() if item.inside else item.label, pen.xy(u, middle)
         pen.shapes.append(Shape(item.kind, (centre,), self._on_page(item), name, item.highlighted))
         if item.inside:
             self._draw_inside(pen, item, middle)
@@ -319,7 +319,7 @@ class _Link(NamedTuple):
     """A diagram of a chain, with the note over the equals sign before it and that sign's room."""
 
     side: _Side
-    note: Formula
+    note: Typeset
     room: float
 
     def shapes(self, corner: Point, height: float, lifts: Lifts) -> list[Shape]:
@@ -348,7 +348,7 @@ def _lines(links: Sequence[_Link], most: float) -> list[list[_Link]]:
 def layout(
     diagrams: Sequence[list[list[Item]]],
     upward: bool,
-    over: Sequence[Formula],
+    over: Sequence[Typeset],
     most: float,
     apart: bool = False,
 ) -> list[Picture]:
@@ -356,7 +356,7 @@ def layout(
 
     The lines make one picture, or one each if they are to be `apart`.
     """
-    notes = [Formula(), *over]
+    notes = [Typeset(), *over]
     links = [
         _Link(_Side(rows, upward), note, max(_SIGN, width(note, SMALL_FONT) + 16) * (i > 0))
         for i, (rows, note) in enumerate(zip(diagrams, notes, strict=True))

@@ -40,7 +40,7 @@ def _whole(atoms: Sequence[_Atom]) -> _Atom:
     return _Atom("".join(atom.latex for atom in atoms), sum(atom.ems for atom in atoms))
 
 
-class _Reader:
+class _BreakFinder:
     def __init__(self, latex: str) -> None:
         self.stack = _TOKEN.findall(latex)[::-1]
 
@@ -73,7 +73,7 @@ class _Reader:
 
     def _fraction(self, command: str) -> _Atom:
         above, below = self._atom(), self._atom()
-        top, bottom = (_Reader(part.latex[1:-1]).atoms() for part in (above, below))
+        top, bottom = (_BreakFinder(part.latex[1:-1]).atoms() for part in (above, below))
         opened = [_Atom(r"\bigl(", 0.5), *top, _Atom(r"\bigr)", 0.5), _Atom(r"\big/", 0.6)]
         opened += [_Atom(r"\bigl(", 0.5), *bottom, _Atom(r"\bigr)", 0.5)]
         ems = max(above.ems, below.ems) + _AROUND_A_FRACTION
@@ -122,12 +122,12 @@ def _pieces(atoms: Sequence[_Atom], room: float) -> Iterator[_Atom]:
 
 def ems(latex: str) -> float:
     """About how wide a formula is in a display."""
-    return _whole(_Reader(latex).atoms()).ems
+    return _whole(_BreakFinder(latex).atoms()).ems
 
 
 def lines_of(latex: str, room: float) -> list[str]:
     """The formula on lines that are about so many ems wide, at most."""
-    reader = _Reader(latex)
+    reader = _BreakFinder(latex)
     atoms = reader.atoms()
     if reader.stack or _whole(atoms).ems <= room:  # what is not balanced is left as it is
         return [latex]
@@ -157,7 +157,7 @@ def broken(latex: str, points: float = TEXT_WIDTH) -> str:
 
 def breakable(latex: str) -> str:
     """The formula for running text, where TeX breaks it, with what is wider than a line opened."""
-    reader, room = _Reader(latex), TEXT_WIDTH / 10
+    reader, room = _BreakFinder(latex), TEXT_WIDTH / 10
     atoms = reader.atoms()
     if reader.stack or all(atom.ems <= room for atom in atoms):
         return latex

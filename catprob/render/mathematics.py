@@ -23,7 +23,7 @@ from catprob.core.spaces.space import Power, Product, Space
 from catprob.core.spelling import DefaultName, is_infix
 from catprob.core.terms import Graph, Leaf, Term, unwrapped
 from catprob.render.formula import (
-    Formula,
+    Typeset,
     concatenated,
     formula,
     in_brackets,
@@ -45,16 +45,16 @@ _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _LABELS_SHOWN, _LONGEST_STATE, _LONGEST_BOX, _LONGEST_PROGRAM = 8, 26, 100, 20
 
 
-def variable(name: str) -> Formula:
+def variable(name: str) -> Typeset:
     """The name of a size or an object, in which `K1` and `K_1` have a subscript."""
     if found := re.fullmatch(r"([^\W\d_]+)(?:_?(\d+)|_([^\W_]+))", name):
         return formula("{#1}_{#2}", word(found[1]), word(found[2] or found[3]))
     return word(name)
 
 
-def size(text: str) -> Formula:
+def size(text: str) -> Typeset:
     """Sizes from the text that they print as: `2*K + X.size` is `2K + |X|`."""
-    names: list[Formula] = []
+    names: list[Typeset] = []
 
     def place(found: re.Match[str]) -> str:
         names.append(variable(found[1]))
@@ -93,7 +93,7 @@ class Notation:
     def __init__(self, spaces: Mapping[Space, str] | None = None, in_picture: bool = False) -> None:
         self.spaces, self.in_picture = spaces or {}, in_picture
         self.sums = Sums(short=in_picture, inline=in_picture)
-        self.named: dict[int, tuple[Term, Formula]] = {}
+        self.named: dict[int, tuple[Term, Typeset]] = {}
         self.numbers: dict[int, int] = {}
 
     def settled(self, terms: Sequence[Term], write: Callable[[], T]) -> T:
@@ -108,7 +108,7 @@ class Notation:
 
     # Spaces.
 
-    def space(self, space: Space) -> Formula:
+    def space(self, space: Space) -> Typeset:
         if space in self.spaces:
             return word(str(self.spaces[space]))
         if type(space).to_latex is not Shown.to_latex:
@@ -118,7 +118,7 @@ class Notation:
             return formula(own).or_else(repr(space))
         return self.plain_space(space)
 
-    def plain_space(self, space: Space) -> Formula:
+    def plain_space(self, space: Space) -> Typeset:
         """The formula of a space that has no name or formula of its own."""
         match space:
             case Multisets() | Simplex():
@@ -147,7 +147,7 @@ class Notation:
         listed = joined(",", map(self.parameter, parameters))
         return formula("#1(#2)", name, listed) if parameters else name
 
-    def parameter(self, value: Any) -> Formula:
+    def parameter(self, value: Any) -> Typeset:
         if isinstance(value, Space):
             return self.space(value)
         if isinstance(value, Size):
@@ -159,7 +159,7 @@ class Notation:
             return in_brackets(joined(",", map(self.parameter, value)))
         return formula(self.sums.outcome(value, outer=False))
 
-    def _product(self, wires: Sequence[Space]) -> Formula:
+    def _product(self, wires: Sequence[Space]) -> Typeset:
         factors = []
         for factor, run in itertools.groupby(map(self.space, wires)):
             count = len(list(run))
@@ -170,7 +170,7 @@ class Notation:
         abstract = all(isinstance(wire, AbstractObject) for wire in wires)
         return joined(r"\otimes" if abstract else r"\times", factors) if wires else formula("I")
 
-    def _set(self, space: Fin) -> Formula:
+    def _set(self, space: Fin) -> Typeset:
         count = space.size
         if space.counting and list(itertools.islice(space, 2)) == [0, 1][:count]:
             return formula(rf"\mathbf{{{number_text(count)}}}")
@@ -182,14 +182,14 @@ class Notation:
 
     # Boxes.
 
-    def _name(self, term: Term, make: Callable[[], Formula]) -> Formula:
+    def _name(self, term: Term, make: Callable[[], Typeset]) -> Typeset:
         """A formula that may be the name of something else too, with its number if it is."""
         if (key := bearer(term)) not in self.named:
             self.named[key] = term, make()
         name, number = self.named[key][1], self.numbers.get(key)
         return formula(f"{{#1}}_{{{number}}}", name) if number else name
 
-    def _given(self, term: Term, name: str, latex: str | None) -> Formula:
+    def _given(self, term: Term, name: str, latex: str | None) -> Typeset:
         """The name or the formula that was given, with a symbolic index set as mathematics."""
         source = name if latex is None else latex
         found = re.fullmatch(r"(.+)\[([\w.*+\-, ]+)\]", source) if term.variables else None
@@ -198,7 +198,7 @@ class Notation:
         whole = concatenated([head, formula("[#1]", size(found[2]))]) if found else head
         return whole.or_else(name)
 
-    def _state(self, box: Box) -> Formula:
+    def _state(self, box: Box) -> Typeset:
         """A state without a name is written out if there is room, and is else called omega."""
         state = getattr(box, "state", None)
         if isinstance(box, StateBox):
@@ -212,7 +212,7 @@ class Notation:
                 return written.or_else("ω")
         return formula(r"\omega")
 
-    def _atom(self, leaf: Leaf) -> Formula:
+    def _atom(self, leaf: Leaf) -> Typeset:
         box = leaf.box
         if is_unnamed_state(leaf):
             return self._state(box)
@@ -222,12 +222,12 @@ class Notation:
             return self._fitted(formula(self.sums.outcome(box.value, outer=False)))
         return self._given(leaf, box.name, box.latex)
 
-    def _fitted(self, label: Formula) -> Formula:
+    def _fitted(self, label: Typeset) -> Typeset:
         if self.in_picture and label.length > _LONGEST_BOX:
             return word(f"{label.text[:40]} ⋯ {label.text[-20:]}")
         return label
 
-    def box(self, leaf: Leaf) -> Formula:
+    def box(self, leaf: Leaf) -> Typeset:
         box = leaf.box
         if box.notation is not None:
             parts = map(self.term, box.inner_terms())
@@ -247,14 +247,14 @@ class Notation:
 
     # Terms.
 
-    def _pieces(self, term: Term) -> Sequence[Term | Formula]:
+    def _pieces(self, term: Term) -> Sequence[Term | Typeset]:
         if isinstance(term, Leaf):
             return [self.box(term)]
         if term.label.form in _SIGNS and not term.label.name:
             return self._combined(term.label.form, [unwrapped(step.term) for step in term.steps])
         return self._one_box(term)
 
-    def _one_box(self, term: Graph) -> Sequence[Term | Formula]:
+    def _one_box(self, term: Graph) -> Sequence[Term | Typeset]:
         """Structure, or a graph that has a name."""
         label = term.label
         if label.form in _STRUCTURE:
@@ -269,23 +269,23 @@ class Notation:
             return [self._program(term)]  # its name is only the code that made it
         return [self._name(term, lambda: self._given(term, label.name, label.latex))]
 
-    def _combined(self, form: str, parts: Sequence[Term]) -> Sequence[Term | Formula]:
+    def _combined(self, form: str, parts: Sequence[Term]) -> Sequence[Term | Typeset]:
         """Terms in sequence, in parallel or in a pair."""
         if not parts:
             return [formula(r"\mathrm{id}_{I}")]
         if _is_power(form, parts):
             return [formula(rf"{{#1}}^{{\otimes {len(parts)}}}", self.term(parts[0]))]
-        pieces: list[Term | Formula] = []
+        pieces: list[Term | Typeset] = []
         sign = operator(_SIGNS[form])
         for part in reversed(parts) if form == "seq" else parts:
             pieces.append(sign)
             same = isinstance(part, Graph) and part.label.form == form
             pieces += [part] if same or form == "pair" else self._operand(part)
         if form == "pair":
-            return [Formula("\\langle ", word("⟨").runs), *pieces[1:], formula(r"\rangle")]
+            return [Typeset("\\langle ", word("⟨").runs), *pieces[1:], formula(r"\rangle")]
         return pieces[1:]
 
-    def _operand(self, term: Term) -> Sequence[Term | Formula]:
+    def _operand(self, term: Term) -> Sequence[Term | Typeset]:
         """The pieces of a term beside an operator, in brackets if it has an operator too."""
         if isinstance(term, Graph) and term.label.form in _SIGNS:
             parts = [step.term for step in term.steps]
@@ -294,36 +294,36 @@ class Notation:
         inner = self.term(term)
         return [in_brackets(inner) if inner.loose else inner]
 
-    def term(self, root: Term) -> Formula:
+    def term(self, root: Term) -> Typeset:
         written = []
-        stack: list[Term | Formula] = [root]
+        stack: list[Term | Typeset] = [root]
         while stack:
             item = stack.pop()
-            if isinstance(item, Formula):
+            if isinstance(item, Typeset):
                 written.append(item)
             else:
                 stack += reversed(self._pieces(unwrapped(item)))
         return concatenated(written)
 
-    def side(self, term: Term) -> Formula:
+    def side(self, term: Term) -> Typeset:
         """A whole side of an equation, where a small `@diagram` is written out."""
         term = unwrapped(term)
         if isinstance(term, Graph) and _is_program(term):
             return self._program(term)
         return self.term(term)
 
-    def _program(self, term: Graph) -> Formula:
+    def _program(self, term: Graph) -> Typeset:
         """A composite if its boxes form a line, and else a list of them with named wires."""
         if _is_line(term):
             parts = [unwrapped(step.term) for step in term.steps]
             if len(parts) < 2:
                 return self.term(parts[0]) if parts else formula(r"\mathrm{id}")
             pieces = self._combined("seq", parts)
-            return concatenated(p if isinstance(p, Formula) else self.term(p) for p in pieces)
+            return concatenated(p if isinstance(p, Typeset) else self.term(p) for p in pieces)
         buses = [*term.ins, *(bus for step in term.steps for bus in step.outs)]
         names = {bus: formula(f"x_{{{i}}}") for i, bus in enumerate(buses, 1)}
 
-        def listed(some: Sequence[int], always: bool = False) -> Formula:
+        def listed(some: Sequence[int], always: bool = False) -> Typeset:
             inner = joined(",", [names[bus] for bus in some])
             return inner if len(some) == 1 and not always else in_brackets(inner)
 

@@ -16,7 +16,7 @@ from catprob.core.types.inference import finished
 from catprob.errors import DomainError
 from catprob.render.canvas import image
 from catprob.render.crossings import untangled
-from catprob.render.formula import Formula, concatenated, word
+from catprob.render.formula import Typeset, concatenated, word
 from catprob.render.graph import rows_of
 from catprob.render.layout import POINTS, Picture, layout
 from catprob.render.lengths import PIXEL, TEXT_WIDTH, length_of
@@ -58,7 +58,7 @@ def _notes(over: Sequence[Note], signs: int) -> Sequence[Note]:
     return over or [""] * signs
 
 
-def _written(note: Note, notation: Notation) -> Formula:
+def _written(note: Note, notation: Notation) -> Typeset:
     return concatenated(
         notation.term(part.term) if isinstance(part, Channel) else word(str(part or ""), "text")
         for part in (note if isinstance(note, tuple) else [note])

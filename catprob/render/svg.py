@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from html import escape
 
-from catprob.render.formula import Run, with_daggers_raised
+from catprob.render.formula import TextRun, with_daggers_raised
 from catprob.render.layout import CORNER_RADIUS, DOT_RADIUS, Picture, Shape
 
 INK, SHADE, FAINT, HIGHLIGHT = "#111", "#e4e4e4", "#444", "#ffe9a8"
@@ -25,7 +25,7 @@ def _text(x: float, y: float, shape: Shape, colour: str = INK) -> str:
     size, pieces = shape.font * (1.3 if shape.kind == "sign" else 1), []
     runs = with_daggers_raised(shape.label.runs)
     all_bold = all(run.bold for run in runs)
-    for last, run in itertools.pairwise([Run(""), *runs]):
+    for last, run in itertools.pairwise([TextRun(""), *runs]):
         look = f' dy="{_number((last.rise - run.rise) * size)}"' * (run.rise != last.rise)
         if last.text == "†" and run.script.startswith(last.script[:-1] + "_"):  # it goes below
             look += f' dx="{_number(-_DAGGER_WIDTH * last.scale * size)}"'

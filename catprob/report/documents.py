@@ -14,7 +14,7 @@ from catprob import __version__
 from catprob.catalog import Bounds, Result, Statement
 from catprob.catalog.parameters import span_text
 from catprob.report.content import Answer, account, exhibit, proviso
-from catprob.report.origin import Origin
+from catprob.report.origin import Provenance
 from catprob.report.standing import Standing, tally
 
 SUFFIXES = (".html", ".tex")
@@ -40,7 +40,7 @@ _CONVENTIONS = (
 )
 
 
-class Written(NamedTuple):
+class Documented(NamedTuple):
     """A result under the heading of its source, with what `entry` wrote for it."""
 
     source: str
@@ -48,7 +48,7 @@ class Written(NamedTuple):
     body: str
 
 
-class _Row(NamedTuple):
+class _SummaryRow(NamedTuple):
     number: int
     statement: Statement
     proviso: str
@@ -71,12 +71,12 @@ def entry(suffix: str, result: Result, bounds: Bounds, code: str) -> str:
     )
 
 
-def report(suffix: str, entries: Sequence[Written], origin: Origin) -> str:
+def report(suffix: str, entries: Sequence[Documented], origin: Provenance) -> str:
     sources = []
     for name, group in itertools.groupby(enumerate(entries, 1), lambda pair: pair[1].source):
         members = dict(group)
         rows = [
-            _Row(number, result.statement, proviso(result), Standing.of(result), body)
+            _SummaryRow(number, result.statement, proviso(result), Standing.of(result), body)
             for number, (_, result, body) in members.items()
         ]
         counts = tally(one.result for one in members.values())

@@ -39,7 +39,7 @@ def source_hashes(
 
 
 @attrs.frozen
-class Origin:
+class Provenance:
     """The catalogs that were named, the command's arguments and its bounds, and the hashes."""
 
     catalogs: Sequence[str]

@@ -6,7 +6,7 @@ import json
 
 from catprob import __version__
 from catprob.catalog import Statement
-from catprob.terminal.reporting import Outcome, Report
+from catprob.terminal.reporting import Outcome, Reporter
 
 
 def _statement(source: str, statement: Statement) -> dict[str, object]:
@@ -23,7 +23,7 @@ def _print(**document: object) -> None:
     print(json.dumps({"version": __version__, **document}, indent=2))
 
 
-class JsonReport(Report):
+class JsonReport(Reporter):
     """Exact values are written as text, because JSON has no fractions."""
 
     def list_entries(self) -> None:

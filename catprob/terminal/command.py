@@ -15,14 +15,14 @@ from catprob.catalog import SOURCES, Bounds
 from catprob.catalog.loading import import_catalog, load
 from catprob.errors import CatProbError, DomainError
 from catprob.report import documents, files
-from catprob.report.origin import Origin, source_hashes
+from catprob.report.origin import Provenance, source_hashes
 from catprob.terminal.as_json import JsonReport
 from catprob.terminal.jobs import Work, outcomes
 from catprob.terminal.lines import LineReport
 from catprob.terminal.meter import Meter
 from catprob.terminal.options import make_parser
 from catprob.terminal.relay import CAN_RELAY, relayed
-from catprob.terminal.reporting import Entry, Report
+from catprob.terminal.reporting import Entry, Reporter
 
 
 def _chosen(catalogs: Mapping[str, ModuleType], names: Sequence[str]) -> list[Entry]:
@@ -41,7 +41,7 @@ def _chosen(catalogs: Mapping[str, ModuleType], names: Sequence[str]) -> list[En
     return entries
 
 
-def _report(entries: Sequence[Entry], options: Namespace) -> Report:
+def _report(entries: Sequence[Entry], options: Namespace) -> Reporter:
     common = entries, Bounds(options.colours, options.sizes), options.verbose, options.proofs
     if options.json:
         return JsonReport(*common)
@@ -52,7 +52,7 @@ def _report(entries: Sequence[Entry], options: Namespace) -> Report:
     return ScreenReport(*common, options=options)
 
 
-def _run(report: Report, jobs: int, suffix: str) -> None:
+def _run(report: Reporter, jobs: int, suffix: str) -> None:
     start, meter = time.perf_counter(), Meter(len(report.entries))
     report.start()
     work = report.entries, Work(report.bounds, suffix), jobs, meter.show
@@ -79,8 +79,8 @@ def _target(options: Namespace) -> Path | None:
     return files.writable(options.report, documents.SUFFIXES)
 
 
-def _write(path: Path, report: Report, origin: Origin) -> None:
-    entries = [documents.Written(o.source, o.result, o.written) for o in report.outcomes]
+def _write(path: Path, report: Reporter, origin: Provenance) -> None:
+    entries = [documents.Documented(o.source, o.result, o.written) for o in report.outcomes]
     files.write(path, documents.report(path.suffix, entries, origin))
     sys.stdout.flush()
     print(f"The report is in {path}.", file=sys.stderr)
@@ -107,7 +107,7 @@ def execute(argv: Sequence[str] | None) -> int:
     try:
         _run(report, options.jobs, target.suffix if target else "")
         if target:
-            _write(target, report, Origin(list(catalogs), arguments, report.bounds, hashes))
+            _write(target, report, Provenance(list(catalogs), arguments, report.bounds, hashes))
     except DomainError as error:
         parser.exit(2, f"{parser.prog}: error: {error}\n")
     except BrokenExecutor:

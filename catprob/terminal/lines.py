@@ -5,10 +5,10 @@ from __future__ import annotations
 import sys
 from textwrap import indent
 
-from catprob.terminal.reporting import Outcome, Report
+from catprob.terminal.reporting import Outcome, Reporter
 
 
-class LineReport(Report):
+class LineReport(Reporter):
     """Each line starts with a status word. What `-v` and `--proofs` add is indented below it."""
 
     def list_entries(self) -> None:

@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
 
 
 @attrs.define
-class Report(ABC):
+class Reporter(ABC):
     """One form of output. It gets the outcomes in the order of the entries."""
 
     entries: Sequence[Entry]

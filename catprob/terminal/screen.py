@@ -21,7 +21,7 @@ from catprob.catalog import Bounds, Result, Statement
 from catprob.catalog.parameters import span_text
 from catprob.report.standing import Standing, tally
 from catprob.terminal.options import program
-from catprob.terminal.reporting import Outcome, Report, counted
+from catprob.terminal.reporting import Outcome, Reporter, counted
 
 # With less room than this beside the names, each text goes below its name.
 _LEAST_ROOM = 30
@@ -53,7 +53,7 @@ def make_console(file: TextIO | None = None) -> Console:
 
 
 @attrs.define
-class ScreenReport(Report):
+class ScreenReport(Reporter):
     """A source is printed when its last statement is done, so that its proofs stand together."""
 
     options: Namespace = attrs.field(kw_only=True)

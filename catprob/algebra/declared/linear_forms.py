@@ -61,7 +61,7 @@ class Colours(metaclass=_Shared):
 
 
 @attrs.frozen(eq=False)
-class Function(metaclass=_Shared):
+class Recolouring(metaclass=_Shared):
     """A function d between sets of colours. It is `onto` if it is known to miss no colour.
 
     The urn or point d(a) has at each colour the sum of a over the fibre of that colour.
@@ -108,7 +108,7 @@ class Variable(metaclass=_Shared):
     interior: bool = False
     """Whether it is a point that gives weight to every colour, or does so almost surely."""
     source: SizeVariable | None = None
-    function: Function | None = None
+    function: Recolouring | None = None
     """If it is given, this is no variable of its own, but the image of `argument` under it."""
     argument: Variable | None = None
     """None, under a function, stands for the urn with one ball of each colour."""

@@ -24,7 +24,7 @@ Scope = tuple[set[int], float]
 """The variables of a factor, and the logarithm of the share of its keys that are present."""
 
 
-class Plan(NamedTuple):
+class EliminationPlan(NamedTuple):
     work: float
     """The products of weights that it takes."""
     peak: float
@@ -37,7 +37,7 @@ def _greedily(
     score: Callable[[int], float],
     eliminate: Callable[[int], tuple[float, float, Iterable[int]]],
     rest: Callable[[], float],
-) -> Plan:
+) -> EliminationPlan:
     """Always eliminate the variable of least score.
 
     `eliminate` gives the sizes of the product and of its sum, and the variables to score again.
@@ -58,7 +58,7 @@ def _greedily(
                     scores[other] = value
                     heapq.heappush(heap, (value, other))
     peak = peak if scores else max(peak, rest())
-    return Plan(work + 2.0 ** min(peak, 1000), peak, order + list(scores))
+    return EliminationPlan(work + 2.0 ** min(peak, 1000), peak, order + list(scores))
 
 
 class _Graph:
@@ -108,7 +108,9 @@ class _Graph:
             self.around[other] += self.size(new) - self.sizes[variable]
         return self.work(variable), self.around[variable], others
 
-    def plan(self, variables: Sequence[int], score: Callable[[_Graph, int], float]) -> Plan:
+    def plan(
+        self, variables: Sequence[int], score: Callable[[_Graph, int], float]
+    ) -> EliminationPlan:
         return _greedily(
             variables, lambda v: score(self, v), self.eliminate, lambda: self.size(self.near)
         )
@@ -125,19 +127,19 @@ def _scores(variables: Sequence[int]) -> Iterator[Callable[[_Graph, int], float]
 
 def quick_plan(
     factors: Sequence[Scope], sizes: Mapping[int, float], variables: Sequence[int]
-) -> Plan:
+) -> EliminationPlan:
     """The safe plan that always takes the step of least work."""
     return _Graph(factors, sizes).plan(variables, _Graph.work)
 
 
 def better_plan(
-    best: Plan,
+    best: EliminationPlan,
     factors: Sequence[Scope],
     sizes: Mapping[int, float],
     variables: Sequence[int],
     slowness: int,
     searches: range = range(MOST_SEARCHES),
-) -> Plan:
+) -> EliminationPlan:
     """A safe plan that is at least as good. The search stays small beside the work that is left.
 
     `slowness` is the cost of a product of these weights, where one of two integers costs 1.
@@ -188,7 +190,9 @@ class _Densities:
             self.holders[other].add(number)
         return product, self.size(*self.factors[number]), scope
 
-    def plan(self, variables: Sequence[int], score: Callable[[int], float] | None) -> Plan:
+    def plan(
+        self, variables: Sequence[int], score: Callable[[int], float] | None
+    ) -> EliminationPlan:
         return _greedily(
             variables,
             score or self.work,
@@ -199,7 +203,7 @@ class _Densities:
 
 def hopeful_plan(
     factors: Sequence[Scope], sizes: Mapping[int, float], variables: Sequence[int]
-) -> Plan:
+) -> EliminationPlan:
     """The plan of least estimated work, or the order written if that looks cheaper."""
     best = _Densities(factors, sizes).plan(variables, None)
     if best.work < SEARCH_COST * len(variables):

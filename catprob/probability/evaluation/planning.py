@@ -20,7 +20,7 @@ from catprob.errors import TooLargeError
 from catprob.probability.evaluation.elimination_order import (
     MOST_SEARCHES,
     SEARCH_COST,
-    Plan,
+    EliminationPlan,
     Scope,
     better_plan,
     hopeful_plan,
@@ -38,7 +38,7 @@ _SYMBOLIC_COST = 30
 """A product of weights with variables takes as long as so many of integers."""
 
 
-def _require_room(plan: Plan) -> None:
+def _require_room(plan: EliminationPlan) -> None:
     _limits.require_table(2 ** int(plan.peak + 1e-9), "contracting this diagram")
 
 
@@ -71,7 +71,7 @@ class _Planner:
             self.safe = better_plan(self.safe, *problem, self.slowness, searches)
 
     @cached_property
-    def hopeful(self) -> Plan:
+    def hopeful(self) -> EliminationPlan:
         return hopeful_plan(self.scopes, self.sizes, self.variables)
 
     def hopeful_budget(self) -> Budget | None:
@@ -82,7 +82,7 @@ class _Planner:
         fits = self.hopeful.peak < math.log2(_limits.current().table)
         return Budget(allowed) if fits and allowed < self.safe.work / 2 else None
 
-    def plan_that_fits(self) -> Plan:
+    def plan_that_fits(self) -> EliminationPlan:
         """The safe plan if its factors are within the limits, and else the hopeful one."""
         try:
             _require_room(self.safe)

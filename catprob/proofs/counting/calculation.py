@@ -21,13 +21,13 @@ from catprob.core.terms import Term
 from catprob.equations.quotes import Quote, quote, quote_together
 from catprob.equations.wording import Phrase
 from catprob.proofs.citing import law_phrase
-from catprob.proofs.claims import Derivation, Step, listing
-from catprob.proofs.counting.notation import HTML, LATEX, TEXT, Names, Piece, Style, Writer
+from catprob.proofs.claims import Derivation, ProofStep, listing
+from catprob.proofs.counting.notation import HTML, LATEX, TEXT, Letters, Piece, Style, Writer
 from catprob.proofs.counting.size_conditions import as_condition
 from catprob.proofs.counting.trusted.bookkeeping import Rename
 from catprob.proofs.counting.trusted.drafts import within
 from catprob.proofs.counting.trusted.replay import Case
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 from catprob.proofs.counting.trusted.slots import Slot
 from catprob.proofs.counting.trusted.standard_form import tidied
 from catprob.proofs.counting.trusted.weighing import Weigher
@@ -66,7 +66,7 @@ class Deferred:
 
 
 @attrs.frozen
-class Line(Step):
+class Line(ProofStep):
     """An expression, and the rule by which it equals the one before."""
 
     expression: Written | Deferred
@@ -97,7 +97,7 @@ class Calculation(Derivation):
     cited: tuple[str, ...]
 
     @property
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[ProofStep]:
         return [line for chain in self.chains for line in chain.lines]
 
     @property
@@ -196,7 +196,7 @@ class Page:
                 name = "n" if len(palettes) == 1 and "n" not in taken else f"n_{index}"
                 counted = AbstractObject(variable.source.name) if simple else space
                 self.counts[variable] = name, quote(counted)
-        self.names = Names(taken, {v: name for v, (name, _) in self.counts.items()})
+        self.names = Letters(taken, {v: name for v, (name, _) in self.counts.items()})
         boxes, functions = [leaf for _, leaf in weigher.opaque.values()], weigher.functions.terms
         quotes = iter(quote_together([of_term(t) for t in (*sides, *boxes, *functions.values())]))
         self.sides = [next(quotes) for _ in sides]
@@ -302,7 +302,9 @@ class Page:
                 yield Line(written, reason)
             last = written.text
 
-    def share_letters(self, rules: Sequence[Rule], formulas: Sequence[Sequence[Formula]]) -> None:
+    def share_letters(
+        self, rules: Sequence[SumRule], formulas: Sequence[Sequence[Formula]]
+    ) -> None:
         """A variable that is merely renamed keeps its letter."""
         for terms in formulas:
             for term in terms:

@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 
 from catprob import _above
 from catprob.algebra.declared.formulas import Factor, Formula, Op
-from catprob.algebra.declared.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable, order
+from catprob.algebra.declared.linear_forms import (
+    ONE,
+    ZERO,
+    Kind,
+    Linear,
+    Recolouring,
+    Variable,
+    order,
+)
 from catprob.core.messages import shorten
 from catprob.equations.quotes import Quote
 from catprob.proofs.counting.trusted.constraints import Sizes
@@ -170,7 +178,7 @@ class Html(Style):
 TEXT, LATEX, HTML = Style(), Latex(), Html()
 
 
-class Names:
+class Letters:
     """A letter for each variable, given out on first use. `counts` names numbers of colours."""
 
     def __init__(self, taken: Iterable[str], counts: Mapping[Variable, str]) -> None:
@@ -178,10 +186,10 @@ class Names:
         self.used: set[Variable] = set()
         self.boxes: list[Quote[Any]] = []
         """The boxes that declare no weight."""
-        self.functions: dict[Function, str] = {}
-        self.spellings: dict[Function, Quote[Any]] = {}
+        self.functions: dict[Recolouring, str] = {}
+        self.spellings: dict[Recolouring, Quote[Any]] = {}
 
-    def of_function(self, function: Function) -> str:
+    def of_function(self, function: Recolouring) -> str:
         if function not in self.functions:
             own = function.name.isidentifier() and function.name not in self.functions.values()
             letters = (f"p{i or ''}" for i in itertools.count())
@@ -214,7 +222,9 @@ class Piece(NamedTuple):
 class Writer:
     """Writes formulas in one style. `known` are the constraints that go without saying."""
 
-    def __init__(self, style: Style, names: Names, sizes: Sizes, known: frozenset[Linear]) -> None:
+    def __init__(
+        self, style: Style, names: Letters, sizes: Sizes, known: frozenset[Linear]
+    ) -> None:
         self.style, self.names, self.sizes, self.known = style, names, sizes, known
 
     def variable(self, variable: Variable) -> str:
@@ -224,7 +234,7 @@ class Writer:
         name = self.names.of(variable)
         return self.style.size_name(name) if variable.source else self.style.name(name)
 
-    def function(self, function: Function) -> str:
+    def function(self, function: Recolouring) -> str:
         """A function that is written as a composite goes by a letter."""
         if (name := self.names.of_function(function)) == function.name:
             return self.style.quoted(self.names.spellings[function])

@@ -21,12 +21,12 @@ from catprob.proofs.counting.calculation import Page, written_out
 from catprob.proofs.counting.instances_to_try import Findings, look, report
 from catprob.proofs.counting.size_conditions import are_colours, conditions_for, sizes_of
 from catprob.proofs.counting.spot_checks import spot_check
-from catprob.proofs.counting.summing import Budget, ExhaustedError, Search
+from catprob.proofs.counting.summing import ExhaustedError, SearchBudget, SumSearch
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.drafts import DoubtfulError
 from catprob.proofs.counting.trusted.functions import shown_onto
 from catprob.proofs.counting.trusted.replay import Plan, Split, Strategy, replayed
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 from catprob.proofs.counting.trusted.slots import declared_by_user
 from catprob.proofs.counting.trusted.weighing import Weigher, has_weight
 
@@ -49,19 +49,19 @@ def _terms(claim: Claim) -> Sequence[Term]:
         raise StuckError("The prior lists other colours than the sides read.") from None
 
 
-class _Planner:
+class _Strategist:
     """Looks for a strategy, and splits cases where a rule waits for the sign of a size."""
 
     def __init__(self, claim: Claim) -> None:
         self.claim, self.terms = claim, _terms(claim)
-        self.budget = Budget(_limits.current().search, self._plainly_false)
+        self.budget = SearchBudget(_limits.current().search, self._plainly_false)
         self.boundaries = _boundaries[claim] = []
         self.stuck_at = ""
         shown = map(shown_onto, claim.hypotheses if _abstract(claim) else ())
         self.onto = [box for box in shown if box is not None]
 
-    def weigher(self, search: Search, marginals: list[Sequence[Rule]]) -> Weigher:
-        def simplify(formula: Formula) -> Sequence[Rule]:
+    def weigher(self, search: SumSearch, marginals: list[Sequence[SumRule]]) -> Weigher:
+        def simplify(formula: Formula) -> Sequence[SumRule]:
             found = search.simplest(formula)
             marginals.append(found.rules if found.formula else ())
             return marginals[-1]
@@ -69,7 +69,7 @@ class _Planner:
         return Weigher(search.sizes, simplify, self.onto)
 
     def strategy(self, sizes: Sizes, depth: int = 0) -> Strategy:
-        search, marginals = Search(sizes, self.budget), list[Sequence[Rule]]()
+        search, marginals = SumSearch(sizes, self.budget), list[Sequence[SumRule]]()
         weigher, sides = self.weigher(search, marginals), list[Formula]()
         try:
             sides = weigher.sides(*self.terms)
@@ -136,7 +136,7 @@ def derive(claim: Claim) -> Derivation:
     All that it takes from the hypotheses is which functions are onto.
     """
     _require_worth_weighing(claim)
-    sizes, planner = sizes_of(claim), _Planner(claim)
+    sizes, planner = sizes_of(claim), _Strategist(claim)
     try:
         strategy = planner.strategy(sizes)
     except ExhaustedError:
@@ -162,8 +162,8 @@ def require_defined(claim: Claim) -> None:
 
     A box that declares no weight is taken to be a channel of its type, if small instances run.
     """
-    sizes, planner = sizes_of(claim), _Planner(claim)
-    weigher = planner.weigher(Search(sizes, planner.budget), [])
+    sizes, planner = sizes_of(claim), _Strategist(claim)
+    weigher = planner.weigher(SumSearch(sizes, planner.budget), [])
     try:
         weigher.products(*planner.terms)
     except (RefusedError, ExhaustedError) as error:

@@ -7,11 +7,19 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from catprob.algebra.declared.formulas import Factor, Formula, Op
-from catprob.algebra.declared.linear_forms import ONE, ZERO, Function, Kind, Linear, Variable, order
+from catprob.algebra.declared.linear_forms import (
+    ONE,
+    ZERO,
+    Kind,
+    Linear,
+    Recolouring,
+    Variable,
+    order,
+)
 from catprob.proofs.counting.trusted import bookkeeping, dual_rules, rules, sum_rules
 from catprob.proofs.counting.trusted.standard_form import is_capped
 
-Tactic: TypeAlias = Sequence[rules.Rule]
+Tactic: TypeAlias = Sequence[rules.SumRule]
 """Rules to apply one after another."""
 
 _FIRST_NEW = 10**7
@@ -32,7 +40,7 @@ def _moving(formula: Formula, variable: Variable) -> dict[Factor, int]:
     return {this: n for this, n in formula.factors if any(arg[variable] for arg in this.args)}
 
 
-def _functions_of(formula: Formula, variable: Variable) -> list[Function]:
+def _functions_of(formula: Formula, variable: Variable) -> list[Recolouring]:
     return [v.function for v in formula.images if v.function and v.argument is variable]
 
 
@@ -43,7 +51,7 @@ def _fibres(formula: Formula, variable: Variable, size: Linear | None) -> rules.
     return None
 
 
-def forced(formula: Formula) -> rules.Rule | None:
+def forced(formula: Formula) -> rules.SumRule | None:
     """A rule that only tidies, so that there is no reason to try any other first."""
     for pair, _ in formula.having(Op.SAME):
         for variable in _bound(formula, Kind.POINT, Kind.SEQUENCE):

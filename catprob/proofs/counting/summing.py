@@ -15,7 +15,7 @@ from catprob.proofs.counting.trusted.bookkeeping import Rename
 from catprob.proofs.counting.trusted.cancelling import alike, equal_sums, shape
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.replay import Move
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 
 _FORMS_OF_ONE_TERM = 40
 """How many forms of one formula are looked at, beyond those on the straight way down."""
@@ -27,7 +27,7 @@ class ExhaustedError(Exception):
     """The search has used up its steps."""
 
 
-class Budget:
+class SearchBudget:
     """Counts the rules that are tried. Once the search is long, it asks whether it is `futile`."""
 
     def __init__(self, steps: int, futile: Callable[[], bool]) -> None:
@@ -46,7 +46,7 @@ class Reached(NamedTuple):
     """A formula, or None for 0, and the rules that led to it."""
 
     formula: Formula | None
-    rules: tuple[Rule, ...]
+    rules: tuple[SumRule, ...]
 
 
 def _outline(formula: Formula) -> Hashable:
@@ -69,15 +69,15 @@ def _cost(formula: Formula) -> tuple[int, int]:
     return len(formula.bound), _length(formula)
 
 
-class Search:
+class SumSearch:
     """The search under one set of conditions. `wishes` are the case splits that might help."""
 
-    def __init__(self, sizes: Sizes, budget: Budget) -> None:
+    def __init__(self, sizes: Sizes, budget: SearchBudget) -> None:
         self.sizes, self.budget = sizes, budget
         self.wishes: dict[Linear, int] = {}
         self.furthest: list[Formula] = []
 
-    def _attempt(self, formula: Formula, rule: Rule) -> list[Formula] | None:
+    def _attempt(self, formula: Formula, rule: SumRule) -> list[Formula] | None:
         self.budget.spend(2 + len(formula.factors) // 8)
         try:
             return rule.apply(formula, self.sizes)
@@ -143,7 +143,7 @@ class Search:
         assert best is not None
         return best
 
-    def renamings(self, one: Formula, other: Formula) -> Iterator[tuple[Formula, list[Rule]]]:
+    def renamings(self, one: Formula, other: Formula) -> Iterator[tuple[Formula, list[SumRule]]]:
         """Changes of the variables of `one` after which it is alike `other`."""
         missing = sorted(other.bound - one.bound, key=lambda variable: variable.number)
         if not missing:
@@ -160,9 +160,9 @@ class Search:
                     for result, later in self.renamings(renamed, other):
                         yield result, [rule, *later]
 
-    def _apart(self, one: Formula, other: Formula) -> tuple[Formula, list[Rule]]:
+    def _apart(self, one: Formula, other: Formula) -> tuple[Formula, list[SumRule]]:
         """`one`, with new names for the bound variables that `other` has too."""
-        rules: list[Rule] = []
+        rules: list[SumRule] = []
         shared = sorted(one.bound & other.bound, key=lambda variable: variable.number)
         for old in shared:
             number = 1 + max(variable.number for variable in one.bound | other.bound)
@@ -171,7 +171,7 @@ class Search:
             (one,) = rules[-1].apply(one, self.sizes)
         return one, rules
 
-    def aligned(self, one: Formula, other: Formula) -> Iterator[tuple[Formula, list[Rule]]]:
+    def aligned(self, one: Formula, other: Formula) -> Iterator[tuple[Formula, list[SumRule]]]:
         if _outline(one) == _outline(other):
             one, first = self._apart(one, other)
             for result, later in self.renamings(one, other):
@@ -235,7 +235,7 @@ class Search:
             terms, moves = terms + more, moves + later
         return terms, moves
 
-    def _splitting(self, formula: Formula) -> tuple[Rule, list[Formula]] | None:
+    def _splitting(self, formula: Formula) -> tuple[SumRule, list[Formula]] | None:
         """The way to split a count that leaves the shortest terms, if they do not grow much."""
         best, longest = None, _length(formula) + 2
         for (rule,) in proposals.splittings(formula):
@@ -264,5 +264,5 @@ def _candidates(
             yield old, form
 
 
-def _moves(place: int, rules: Sequence[Rule]) -> list[Move]:
+def _moves(place: int, rules: Sequence[SumRule]) -> list[Move]:
     return [Move(place, rule) for rule in rules]

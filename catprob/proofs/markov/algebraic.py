@@ -35,24 +35,24 @@ class _Input(NamedTuple):
     space: Space
 
 
-class _Call(NamedTuple):
+class _Application(NamedTuple):
     kind: Kind
     parts: tuple[_Tree, ...]
 
 
-_Tree: TypeAlias = _Input | _Call
+_Tree: TypeAlias = _Input | _Application
 _Values: TypeAlias = dict[_Input, _Tree]
 
 
 def _subtrees(tree: _Tree, path: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], _Tree]]:
     yield path, tree
-    if isinstance(tree, _Call):
+    if isinstance(tree, _Application):
         for i, part in enumerate(tree.parts):
             yield from _subtrees(part, (*path, i))
 
 
 def _size(tree: _Tree) -> int:
-    return 1 + sum(map(_size, tree.parts)) if isinstance(tree, _Call) else 1
+    return 1 + sum(map(_size, tree.parts)) if isinstance(tree, _Application) else 1
 
 
 def _inputs(tree: _Tree) -> list[_Input]:
@@ -64,19 +64,19 @@ def _replaced(tree: _Tree, path: Sequence[int], new: _Tree) -> _Tree:
         return new
     parts = list(tree.parts)
     parts[path[0]] = _replaced(parts[path[0]], path[1:], new)
-    return _Call(tree.kind, tuple(parts))
+    return _Application(tree.kind, tuple(parts))
 
 
 def _at(tree: _Tree, values: _Values) -> _Tree:
     if isinstance(tree, _Input):
         return values.get(tree, tree)
-    return _Call(tree.kind, tuple([_at(part, values) for part in tree.parts]))
+    return _Application(tree.kind, tuple([_at(part, values) for part in tree.parts]))
 
 
 def _matches(pattern: _Tree, tree: _Tree, values: _Values) -> bool:
     if isinstance(pattern, _Input):
         return values.setdefault(pattern, tree) == tree
-    if not (isinstance(tree, _Call) and tree.kind is pattern.kind):
+    if not (isinstance(tree, _Application) and tree.kind is pattern.kind):
         return False
     return all(_matches(a, b, values) for a, b in zip(pattern.parts, tree.parts, strict=True))
 
@@ -92,7 +92,7 @@ def _unifier(first: _Tree, second: _Tree) -> _Values | None:
             continue
         if isinstance(a, _Input) and a not in _inputs(b):
             values = {name: _at(tree, {a: b}) for name, tree in values.items()} | {a: b}
-        elif isinstance(a, _Call) and isinstance(b, _Call) and a.kind is b.kind:
+        elif isinstance(a, _Application) and isinstance(b, _Application) and a.kind is b.kind:
             pairs += zip(a.parts, b.parts, strict=True)
         else:
             return None
@@ -142,7 +142,7 @@ def _trees(net: Net) -> list[_Tree] | None:
     for kind, ins, outs in net.nodes:
         if len(outs) != 1 or not kind.droppable or kind.ordered:
             return None
-        trees[outs[0]] = _Call(kind, tuple(trees[wire] for wire in ins))
+        trees[outs[0]] = _Application(kind, tuple(trees[wire] for wire in ins))
         if _size(trees[outs[0]]) > _LARGEST_TREE:
             return None
     return [trees[wire] for wire in net.outputs]
@@ -179,7 +179,7 @@ class _Completion:
 
     def _step(self, tree: _Tree, laws: Sequence[_Law], ground: bool) -> tuple[_Tree, _Law] | None:
         for path, part in _subtrees(tree):
-            for law in laws if isinstance(part, _Call) else ():
+            for law in laws if isinstance(part, _Application) else ():
                 values: _Values = {}
                 if _matches(law.trees[0], part, values):
                     new = _at(law.trees[-1], values)
@@ -207,7 +207,7 @@ class _Completion:
         apart: _Values = {x: x._replace(number=x.number + shift) for x in _inputs(inner.trees[0])}
         old, new = _at(inner.trees[0], apart), _at(inner.trees[-1], apart)
         for path, part in _subtrees(outer.trees[0]):
-            if isinstance(part, _Call) and (values := _unifier(part, old)) is not None:
+            if isinstance(part, _Application) and (values := _unifier(part, old)) is not None:
                 both = _at(outer.trees[0], values)
                 trees = _at(outer.trees[-1], values), both, _replaced(both, path, _at(new, values))
                 yield self._reduced(trees, [outer, inner])
@@ -219,7 +219,7 @@ class _Completion:
         law = law if len(reduced.links) == 1 else reduced
         for way in (law, law.flipped()):
             old, new = way.trees[0], way.trees[-1]
-            usable = isinstance(old, _Call) and set(_inputs(new)) <= set(_inputs(old))
+            usable = isinstance(old, _Application) and set(_inputs(new)) <= set(_inputs(old))
             if usable and old != new and not _exceeds(new, old) and not self._has(old, new):
                 self._add(_Law([old, new], [law]))
 

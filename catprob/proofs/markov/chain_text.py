@@ -24,7 +24,7 @@ from catprob.equations.quotes import Quote, quote_together
 from catprob.equations.sides import Side
 from catprob.equations.wording import Phrase, Remark
 from catprob.errors import SpaceError
-from catprob.proofs.claims import Derivation, Step
+from catprob.proofs.claims import Derivation, ProofStep
 from catprob.proofs.markov.nets import CLOCK, Kind, Net, Node, term_for
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ def value_term(net: Net) -> Term:
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class DiagramStep(Step):
+class DiagramStep(ProofStep):
     """The next diagram of a proof, with the rule that gave it."""
 
     net: Net

@@ -34,7 +34,7 @@ from catprob.proofs.markov.stand_ins import Matrix, StandIn, is_small, some_elem
 from catprob.proofs.markov.trials import (
     Evaluator,
     NoTableError,
-    UndefinedError,
+    UnfitMatricesError,
     inputs_of,
     random_matrix,
     solution,
@@ -227,7 +227,7 @@ class _World:
                     continue
             assert matrix is not None
             evaluator.put(box.name, matrix)
-            with suppress(UndefinedError):
+            with suppress(UnfitMatricesError):
                 if all(map(self._is_met, rest)):
                     return True
         return False
@@ -342,7 +342,7 @@ class ModelSearch:
                     if not world.boxes and world.trials:
                         continue
                     before, proposal = world.evaluator.work, None
-                    with suppress(UndefinedError, CatProbError):
+                    with suppress(UnfitMatricesError, CatProbError):
                         proposal = world.trial(signed)
                     self.tried += 1
                     self.spent += 0.5 + (world.evaluator.work - before) / _WORK_A_STEP
@@ -358,7 +358,7 @@ class ModelSearch:
     def solutions(self, budget: float, signed: bool) -> Iterator[Proposal]:
         """Proposals from z3 in the first worlds, if there are hypotheses to meet."""
         for world in self.worlds[:_WORLDS_TO_SOLVE] if self.assumed else ():
-            with suppress(UndefinedError, NoTableError, CatProbError):
+            with suppress(UnfitMatricesError, NoTableError, CatProbError):
                 if found := world.solve(signed, int(budget / _WORLDS_TO_SOLVE) + 1):
                     yield found
 

@@ -26,7 +26,7 @@ from catprob.equations.sides import unify
 from catprob.equations.verdict import Verdict
 from catprob.errors import UndecidableError
 from catprob.proofs import counting
-from catprob.proofs.claims import Claim, Derivation, Step, all_commute, listing
+from catprob.proofs.claims import Claim, Derivation, ProofStep, all_commute, listing
 from catprob.proofs.markov.chain_text import net_text
 from catprob.proofs.markov.introducing import shares_randomness
 from catprob.proofs.markov.kinds import Signature
@@ -67,7 +67,7 @@ def _connected(net: Net, start: Sequence[int], cut: set[int]) -> set[int]:
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class Separation(Derivation, Step):
+class Separation(Derivation, ProofStep):
     """A derivation of one step. The outputs of `net` are the `wires` of the joint, in order."""
 
     net: Net
@@ -83,7 +83,7 @@ class Separation(Derivation, Step):
         return "d-separation"
 
     @property
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[ProofStep]:
         return (self,)
 
     @property

@@ -34,7 +34,7 @@ _MOST_ENTRIES = 4096
 _SHARES = [fmpq(1, 2), fmpq(1, 2), fmpq(1, 3), fmpq(1, 4)]
 
 
-class UndefinedError(Exception):
+class UnfitMatricesError(Exception):
     """These matrices will not do: a box has no value, or a table grows too large."""
 
 
@@ -125,7 +125,7 @@ class Evaluator:
                     key = tuple([both[i] for i in kept]), max(mark, entry)
                     grown[key] = grown.get(key, ZERO) + weight * factor
             if len(grown) * (1 + len(kept) // 4) > _MOST_ENTRIES:
-                raise UndefinedError
+                raise UnfitMatricesError
             table = grown
         result: dict[tuple[Args, int], Any] = defaultdict(fmpq)
         for (values, mark), weight in table.items():
@@ -149,7 +149,7 @@ class Evaluator:
         if (box := self.boxes.get(name)) is None or not box.runs:
             raise NoTableError
         if (place := box.row_for(args)) is None:
-            raise UndefinedError
+            raise UnfitMatricesError
         if name == self.unknown:
             return [(y, ONE, place * box.width + j) for j, y in enumerate(box.outcomes)]
         weights = self.matrices[name][place]
@@ -165,7 +165,7 @@ class Evaluator:
             rows[given].append((rest, weight, -1))
         totals = {given: sum(entry[1] for entry in row) for given, row in rows.items()}
         if seen not in rows or not all(totals.values()):
-            raise UndefinedError
+            raise UnfitMatricesError
         for given, row in rows.items():
             scaled = [(y, weight / totals[given], -1) for y, weight, _ in row]
             self._drawn[kind, given + parameters] = scaled
@@ -179,7 +179,7 @@ class Evaluator:
         try:
             state = of_term(leaf).at(*args)
         except CatProbError:
-            raise UndefinedError from None
+            raise UnfitMatricesError from None
         if not state.table.numeric:
             raise NoTableError
         self.work += 30

@@ -17,9 +17,9 @@ from catprob.proofs.markov.nets import Kind, Net, Node
 from catprob.proofs.markov.rewrites import Context, Rewrite, Rule, filled
 from catprob.proofs.plates.trusted import rulebook
 from catprob.proofs.plates.trusted.frames import Frames
-from catprob.proofs.plates.trusted.rulebook import Move, Rulebook
+from catprob.proofs.plates.trusted.rulebook import PlateMove, Rulebook
 from catprob.proofs.plates.trusted.sum_moves import added_urns, is_add
-from catprob.urns.plate import Mode
+from catprob.urns.ports import Mode
 from catprob.urns.sequences import Accumulate
 
 _BOXES_A_STEP = 200
@@ -168,7 +168,7 @@ def _like_plates(net: Net, frames: Frames) -> Iterator[Sequence[Node]]:
         yield from ([*dict.fromkeys(like), *tree] for like in groups.values() if len(like) > 1)
 
 
-MOVES: Sequence[tuple[Move, Pieces]] = (
+MOVES: Sequence[tuple[PlateMove, Pieces]] = (
     (rulebook.DEFINE, _boxes),
     (rulebook.COUNT_PARTS, _boxes),
     (rulebook.PLAIN_DRAW, _boxes),
@@ -196,8 +196,8 @@ class Normaliser:
 
     def __init__(self, book: Rulebook) -> None:
         self.book, self._left = book, _BOXES_A_STEP * max(_limits.current().search, 1000)
-        self._rules: dict[tuple[Move, Net], Rule | None] = {}
-        self._inner: dict[tuple[Move, Kind], Rewrite | None] = {}
+        self._rules: dict[tuple[PlateMove, Net], Rule | None] = {}
+        self._inner: dict[tuple[PlateMove, Kind], Rewrite | None] = {}
 
     def steps(self, net: Net) -> tuple[list[Rewrite], Net]:
         """The moves that lead to the normal form, and that form."""
@@ -207,11 +207,11 @@ class Normaliser:
             net = filled(step.context, step.rule.rhs)
         return steps, net
 
-    def step(self, net: Net, move: Move) -> Rewrite | None:
+    def step(self, net: Net, move: PlateMove) -> Rewrite | None:
         """One use of this move, if it applies anywhere."""
         return self._step(net, move, dict(MOVES)[move])
 
-    def _step(self, net: Net, move: Move, pieces: Pieces) -> Rewrite | None:
+    def _step(self, net: Net, move: PlateMove, pieces: Pieces) -> Rewrite | None:
         for nodes in pieces(net, self.book.frames):
             self._left -= len(net.nodes)
             if self._left < 0:

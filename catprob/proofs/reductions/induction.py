@@ -36,9 +36,9 @@ from catprob.proofs.claims import Claim, StuckError, terms_of
 from catprob.proofs.counting.trusted.weighing import has_weight
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.iterations import (
-    Context,
+    Iteration,
     Iterations,
-    Run,
+    Reading,
     new_size,
 )
 from catprob.proofs.reductions.parts import (
@@ -84,7 +84,7 @@ def _both_orders(one: Term, other: Term) -> list[Term]:
 
 
 def _opened(claim: Claim, iterations: Iterations, ones_last: bool) -> Claim:
-    return _with_sides(claim, [iterations.opened(term, Context(ones_last)) for term in claim.terms])
+    return _with_sides(claim, [iterations.opened(term, Reading(ones_last)) for term in claim.terms])
 
 
 def _stated(claim: Claim) -> Phrase:
@@ -92,7 +92,7 @@ def _stated(claim: Claim) -> Phrase:
     return [*stated(claim.lhs, claim.rhs), *([" with ", *conditions[1:]] if conditions else [])]
 
 
-def _with_needs(run: Run, conditions: Sequence[SizeCondition]) -> list[SizeCondition]:
+def _with_needs(run: Iteration, conditions: Sequence[SizeCondition]) -> list[SizeCondition]:
     """The conditions, and if they do not provide for each step, what the first and last need."""
     found = list(conditions)
     for need in counting.conditions_for([run.step], None, [*conditions, *run.bounds]):

@@ -36,7 +36,7 @@ from catprob.urns.dirichlet import Dirichlet
 
 
 @attrs.frozen
-class Run:
+class Iteration:
     """An iteration. `step` is typed for the input that it gets after `index` steps.
 
     `bounds` say that the index is below the count, and the same for the iterations around it.
@@ -48,8 +48,8 @@ class Run:
     bounds: tuple[SizeCondition, ...]
 
 
-class Context(NamedTuple):
-    """`ones_last` reads N + 1 steps as one step after N. `bounds` are as in a `Run`."""
+class Reading(NamedTuple):
+    """`ones_last` reads N + 1 steps as one step after N. `bounds` are as in a `Iteration`."""
 
     ones_last: bool
     bounds: tuple[SizeCondition, ...] = ()
@@ -127,7 +127,7 @@ class Iterations:
         )
         """Whether the boxes are on full urns. Counting then checks that they are fed such."""
         self.boxes: dict[Hashable, Leaf] = {}
-        self.runs: list[Run] = []
+        self.runs: list[Iteration] = []
         self.gains: dict[Hashable, SizeLike] = {}
         """The amounts by which a step changes the size of an urn."""
         self.powers: dict[Hashable, dict[Hashable, Term]] = {}
@@ -135,13 +135,13 @@ class Iterations:
         self.steps: dict[Hashable, tuple[Term, dict[Hashable, Size]]] = {}
         """Those steps as they were written, each with its symbolic counts."""
 
-    def opened(self, term: Term, context: Context) -> Term:
+    def opened(self, term: Term, context: Reading) -> Term:
         """The term with the boxes put in."""
         while (new := self._once(term, context)) is not term:
             term = new  # the sizes that are now known may let the next iteration be typed
         return term
 
-    def _once(self, root: Term, context: Context) -> Term:
+    def _once(self, root: Term, context: Reading) -> Term:
         done: dict[int, Term] = {}
         for term in bottom_up(root, may_open):
             new = term
@@ -154,7 +154,7 @@ class Iterations:
             done[id(term)] = new
         return done[id(root)]
 
-    def _leaf(self, term: Leaf, context: Context) -> Term:
+    def _leaf(self, term: Leaf, context: Reading) -> Term:
         box = term.box
         if isinstance(box, Iterated) and isinstance(box.count, Size):
             return self._iteration(term, box.inner, box.count, context)
@@ -170,10 +170,10 @@ class Iterations:
             return term
         return refine(leaf(box.with_inner_terms(new)), term.dom, term.cod)
 
-    def _step(self, inner: Term, dom: Space, context: Context) -> Term:
+    def _step(self, inner: Term, dom: Space, context: Reading) -> Term:
         return self.opened(_typed(inner, dom), context)
 
-    def _step_key(self, inner: Term, here: Space, gains: _Gains, context: Context) -> Hashable:
+    def _step_key(self, inner: Term, here: Space, gains: _Gains, context: Reading) -> Hashable:
         """What a step does on `here`. None if it does not change the sizes by `gains` there."""
         step = self._step(inner, here, context)
         found = _gains(here, step.cod) if step.known and step.dom == here else None
@@ -186,7 +186,7 @@ class Iterations:
         )
         return (here.fingerprint, net) if stays_full else None
 
-    def _iteration(self, term: Leaf, inner: Term, count: Size, context: Context) -> Term:
+    def _iteration(self, term: Leaf, inner: Term, count: Size, context: Reading) -> Term:
         """The iteration as a composite of single steps and of boxes."""
         if any(isinstance(wire, Multisets) and wire.balls is None for wire in term.dom.wires):
             return term
@@ -225,7 +225,7 @@ class Iterations:
         self.gains |= {size_key(gain): gain for gain in gains if size_key(gain)}
         each = inside if changes else context
         self.runs.append(
-            Run(self._step(inner, _grown(dom, gains, index), each), index, count, each.bounds)
+            Iteration(self._step(inner, _grown(dom, gains, index), each), index, count, each.bounds)
         )
         return functools.reduce(sequence, pieces)
 
@@ -235,7 +235,7 @@ class Iterations:
         step: Term,
         counts: Sequence[SizeLike],
         pieces: Sequence[Term],
-        context: Context,
+        context: Reading,
     ) -> None:
         """Remember the iterations of a step that keeps its type."""
         powers = self.powers.setdefault(key, {1: self.opened(step, context)})

@@ -21,7 +21,7 @@ from catprob.equations.wording import Phrase, Remark, text_of
 from catprob.errors import CatProbError
 from catprob.proofs import counting
 from catprob.proofs.citing import law_phrase
-from catprob.proofs.claims import Claim, Derivation, Step, StuckError
+from catprob.proofs.claims import Claim, Derivation, ProofStep, StuckError
 from catprob.proofs.markov.premises import unfolded
 
 Direct: TypeAlias = Callable[[Claim], Derivation | Verdict]
@@ -85,7 +85,7 @@ class Provers(NamedTuple):
 
 
 @attrs.frozen(eq=False, repr=False)
-class Part(Step):
+class Part(ProofStep):
     """A statement with the rule that gives it, and the derivation that it needs, if any."""
 
     remark: Remark
@@ -117,7 +117,7 @@ class Reduction(Derivation):
     needed: tuple[SizeCondition, ...] = ()
 
     @property
-    def steps(self) -> Sequence[Step]:
+    def steps(self) -> Sequence[ProofStep]:
         return [
             step
             for part in self.parts

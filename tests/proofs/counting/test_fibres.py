@@ -12,8 +12,8 @@ from catprob import *
 from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
 from catprob.algebra.declared.linear_forms import (
     Colours,
-    Function,
     Kind,
+    Recolouring,
     RefusedError,
     Variable,
     of_size,
@@ -111,7 +111,7 @@ def test_a_box_inside_a_lift_brings_its_conditions():
 
 @functools.cache
 def uses():
-    found, apply = defaultdict(dict), rules.Rule.apply
+    found, apply = defaultdict(dict), rules.SumRule.apply
 
     def recording(rule, formula, known):
         results = apply(rule, formula, known)
@@ -120,7 +120,7 @@ def uses():
         return results
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rules.Rule, "apply", recording)
+        patch.setattr(rules.SumRule, "apply", recording)
         assert prove(*natural(pol[K], d), on=URNS) and prove(*natural(DA, d), on=URNS)
         assert prove(M.lift(d) @ pol[K] @ mn[L], pol[K] @ mn[L] @ D.lift(d), on=D(X))
         assert prove(mn[K] @ D.lift(d) @ Dir, pol[K] @ M.lift(d), on=URNS.full)
@@ -189,8 +189,8 @@ def test_a_sum_on_fibres_agrees_with_brute_force(kind, monkeypatch):
 
 
 SOURCE, TARGET = Colours(0, "X", of_size(3)), Colours(1, "Y", of_size(2))
-ONTO, INTO = (Function(i, "d", SOURCE, TARGET, onto) for i, onto in enumerate([True, False]))
-ENDO = Function(2, "s", SOURCE, SOURCE, False)
+ONTO, INTO = (Recolouring(i, "d", SOURCE, TARGET, onto) for i, onto in enumerate([True, False]))
+ENDO = Recolouring(2, "s", SOURCE, SOURCE, False)
 A, U = Variable(1, Kind.URN, SOURCE, of_size(K)), Variable(2, Kind.URN, SOURCE, of_size(L))
 B = Variable(3, Kind.URN, TARGET, of_size(K))
 R, S = Variable(4, Kind.POINT, SOURCE, None, True), Variable(5, Kind.POINT, TARGET, None, True)

@@ -92,12 +92,12 @@ CORPUS = [
     (hg[K] @ DA @ hg[L], hg[K] @ DA, URNS),
     (pol[K], shg[K], M[L](Fin(1))),
 ]
-RULES = [rule for rule in rules.Rule.__subclasses__() if rule is not bookkeeping.Dirac]
+RULES = [rule for rule in rules.SumRule.__subclasses__() if rule is not bookkeeping.Dirac]
 
 
 @functools.cache
 def uses():
-    found, apply = defaultdict(dict), rules.Rule.apply
+    found, apply = defaultdict(dict), rules.SumRule.apply
 
     def recording(rule, formula, known):
         results = apply(rule, formula, known)
@@ -106,7 +106,7 @@ def uses():
         return results
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(rules.Rule, "apply", recording)
+        patch.setattr(rules.SumRule, "apply", recording)
         for lhs, rhs, on in CORPUS:
             assert prove(lhs, rhs, on=on)
     return found

@@ -19,12 +19,12 @@ from catprob.algebra.declared.linear_forms import (
     Variable,
 )
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.rules import Rule, need, need_bound, need_new, need_within
+from catprob.proofs.counting.trusted.rules import SumRule, need, need_bound, need_new, need_within
 from catprob.proofs.counting.trusted.standard_form import require_well_formed, tidied
 
 
 @attrs.frozen
-class Solve(Rule):
+class Solve(SumRule):
     """A sum over a variable that an equation of the support determines has one term."""
 
     variable: Variable
@@ -39,7 +39,7 @@ class Solve(Rule):
 
 
 @attrs.frozen
-class Dirac(Rule):
+class Dirac(SumRule):
     """Integrating a point or a sequence against a Dirac factor puts in the other one."""
 
     variable: Variable
@@ -55,7 +55,7 @@ class Dirac(Rule):
 
 
 @attrs.frozen
-class Rename(Rule):
+class Rename(SumRule):
     """Sum over `new`, which is `form`, in place of a variable of the form."""
 
     variable: Variable
@@ -100,7 +100,7 @@ def _without_count(formula: Formula, c: Linear, e: Linear, rising: bool, sizes: 
 
 
 @attrs.frozen
-class OneBall(Rule):
+class OneBall(SumRule):
     """For a ball e, c! / (c - e)! = (c + e - 1)! / (c - 1)!. `rising` says which side is there."""
 
     c: Linear
@@ -114,7 +114,7 @@ class OneBall(Rule):
 
 
 @attrs.frozen
-class Additive(Rule):
+class Additive(SumRule):
     """The count of a colour e in a sum of urns c is the sum of its counts in them."""
 
     c: Linear
@@ -130,7 +130,7 @@ class Additive(Rule):
 
 
 @attrs.frozen
-class OneColour(Rule):
+class OneColour(SumRule):
     """Over one colour an urn is just its size, there is one point, and d is 1."""
 
     colours: Colours

@@ -10,7 +10,7 @@ from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
 from catprob.algebra.declared.linear_forms import ZERO, Kind, Linear, Variable
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.rules import (
-    Rule,
+    SumRule,
     monomial,
     need,
     need_bound,
@@ -30,7 +30,7 @@ def _dual(a: Linear, r: Linear) -> Formula:
 
 
 @attrs.frozen
-class Duality(Rule):
+class Duality(SumRule):
     """For |a| = |u|, the integral of r^a d(u, r) is u! / |u|! if a = u, and else 0."""
 
     variable: Variable
@@ -49,7 +49,7 @@ class Duality(Rule):
 
 
 @attrs.frozen
-class Constant(Rule):
+class Constant(SumRule):
     """d(0, r) = d(0, s), since d(0, -) is a polynomial of degree 0."""
 
     r: Linear
@@ -66,7 +66,7 @@ def _kernel(a: Linear, r: Linear, s: Linear) -> Formula:
 
 
 @attrs.frozen
-class Expansion(Rule):
+class Expansion(SumRule):
     """A polynomial p of degree at most |a| is the sum of d(a, -) times the integral of m(a, -) p.
 
     Here m(a, s) = |a|! s^a / a!. The d(a, -) are a basis of those polynomials, and by duality these
@@ -97,7 +97,7 @@ class Expansion(Rule):
 
 
 @attrs.frozen
-class Symmetry(Rule):
+class Symmetry(SumRule):
     """The sum of d(a, r) s^a / a! is symmetric in r and s.
 
     Both this sum and its mirror image reproduce the polynomials of degree |a|, by duality, and

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
-from catprob.algebra.declared.linear_forms import Function
+from catprob.algebra.declared.linear_forms import Recolouring
 from catprob.algebra.formal_sums import raw_items
 from catprob.channels.abstract import AbstractBox
 from catprob.channels.channel import of_term
@@ -72,11 +72,11 @@ class Functions:
 
     def __init__(self, slots: Slots, onto: Sequence[AbstractBox] = ()) -> None:
         self.slots, self.onto = slots, {box.identity() for box in onto}
-        self.known: dict[Hashable, Function] = {}
-        self.terms: dict[Function, Term] = {}
+        self.known: dict[Hashable, Recolouring] = {}
+        self.terms: dict[Recolouring, Term] = {}
         """How each was first written."""
 
-    def of(self, term: Term, source: Space, target: Space) -> Sequence[Function] | None:
+    def of(self, term: Term, source: Space, target: Space) -> Sequence[Recolouring] | None:
         """The functions that the term applies in turn, or None if it may not be a function."""
         if not term.known or term.dom != source:
             return None
@@ -98,7 +98,7 @@ class Functions:
             wires, stages = outs, [*stages, leaf.cod]
         return stages if wires == wiring.outputs and stages[-1] == target else []
 
-    def _function(self, term: Term, source: Space, target: Space) -> Function | None:
+    def _function(self, term: Term, source: Space, target: Space) -> Recolouring | None:
         wiring = flatten(term)
         meaning: Hashable
         if not target.variables and (table := _table(term)) is not None:
@@ -109,7 +109,7 @@ class Functions:
         else:
             return None
         ends = self.slots.colours(source), self.slots.colours(target)
-        new = Function(len(self.known), text(term), *ends, onto)
+        new = Recolouring(len(self.known), text(term), *ends, onto)
         function = self.known.setdefault((meaning, ends), new)
         self.terms.setdefault(function, term)
         return function

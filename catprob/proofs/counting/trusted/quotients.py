@@ -20,7 +20,7 @@ from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.inference import projection, sequence
 from catprob.probability.monads import SG, D, G, S
 from catprob.proofs.counting.trusted.drafts import DoubtfulError, Draft, Ends, Value, spread
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 from catprob.proofs.counting.trusted.slots import Slot, Slots, colour_sets
 from catprob.proofs.counting.trusted.standard_form import require_well_formed, standard
 
@@ -33,7 +33,7 @@ class Marginal(NamedTuple):
     conditional: Conditional
     inputs: list[tuple[Slot, Variable]]
     lines: list[Formula]
-    rules: Sequence[Rule]
+    rules: Sequence[SumRule]
 
 
 class _Inverse(NamedTuple):
@@ -56,7 +56,7 @@ class Quotients:
         self,
         slots: Slots,
         whole: Callable[[Term, Ends, Ends], Draft],
-        simplify: Callable[[Formula], Sequence[Rule]],
+        simplify: Callable[[Formula], Sequence[SumRule]],
     ) -> None:
         self.slots, self.sizes, self.whole, self.simplify = slots, slots.sizes, whole, simplify
         self.marginals: list[Marginal] = []

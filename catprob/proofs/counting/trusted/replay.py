@@ -11,7 +11,7 @@ from catprob.channels.abstract import AbstractBox
 from catprob.core.terms import Term
 from catprob.proofs.counting.trusted.cancelling import equal_sums
 from catprob.proofs.counting.trusted.constraints import Sizes
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 from catprob.proofs.counting.trusted.weighing import Weigher
 
 
@@ -19,13 +19,13 @@ class Move(NamedTuple):
     """A rule, applied to the term of a sum that stands at `place`."""
 
     place: int
-    rule: Rule
+    rule: SumRule
 
 
 class Plan(NamedTuple):
     """The rules for the marginal of each conditional, and the moves that make the sides meet."""
 
-    marginals: Sequence[Sequence[Rule]]
+    marginals: Sequence[Sequence[SumRule]]
     left: Sequence[Move]
     right: Sequence[Move]
 

@@ -15,9 +15,9 @@ from typing import ClassVar, NamedTuple
 from catprob.algebra.declared.formulas import Formula, Op, factor, where
 from catprob.algebra.declared.linear_forms import (
     Colours,
-    Function,
     Kind,
     Linear,
+    Recolouring,
     RefusedError,
     Variable,
 )
@@ -33,11 +33,11 @@ from catprob.proofs.counting.trusted.standard_form import (
 class Fibres(NamedTuple):
     """A sum or integral is taken on each fibre of `function`, and `new` ranges over the fibres."""
 
-    function: Function
+    function: Recolouring
     new: Variable
 
 
-class Rule(ABC):
+class SumRule(ABC):
     """One use of a rule: the rule, with values for its letters."""
 
     title: ClassVar[str]

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 import attrs
 
 from catprob.algebra.declared.formulas import Formula, Op, fact, factor, where
-from catprob.algebra.declared.linear_forms import Function, Kind, Linear, Variable
+from catprob.algebra.declared.linear_forms import Kind, Linear, Recolouring, Variable
 from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.rules import (
     Fibres,
-    Rule,
+    SumRule,
     monomial,
     need,
     need_bound,
@@ -35,7 +35,7 @@ def _gamma(form: Linear, sizes: Sizes) -> Formula:
 
 
 @attrs.frozen
-class Sequences(Rule):
+class Sequences(SumRule):
     """A multiset a has |a|! / a! sequences."""
 
     variable: Variable
@@ -52,7 +52,7 @@ class Sequences(Rule):
 
 
 @attrs.frozen
-class Multinomial(Rule):
+class Multinomial(SumRule):
     """The sum of r^a / a! is d(r)^d(a) / d(a)!, and so on one fibre it is 1 / |a|!.
 
     Without a point, the sum of 1 / a! is n^|a| / |a|!.
@@ -77,7 +77,7 @@ class Multinomial(Rule):
 
 
 @attrs.frozen
-class Vandermonde(Rule):
+class Vandermonde(SumRule):
     """For a + b = w, the sum of 1 / (a! b!) is d(w)! / (w! d(a)! d(b)!)."""
 
     variable: Variable
@@ -96,7 +96,7 @@ class Vandermonde(Rule):
 
 
 @attrs.frozen
-class Multichoose(Rule):
+class Multichoose(SumRule):
     """The sum of (c + a - 1)! / a! is (c - 1)! (d(c) + d(a) - 1)! / (d(a)! (d(c) - 1)!).
 
     For c = 1 it counts the multisets of a size.
@@ -128,7 +128,7 @@ def _dirichlet_integral(a: Linear) -> Formula:
 
 
 @attrs.frozen
-class Integrate(Rule):
+class Integrate(SumRule):
     """The integral of r^a over the simplex is a! / (|a| + n - 1)!.
 
     Over the r with d(r) = s it is a! s^b / b!, where b = d(a + 1) - 1 must not be negative.
@@ -155,7 +155,7 @@ class Integrate(Rule):
 
 
 @attrs.frozen
-class AsIntegral(Rule):
+class AsIntegral(SumRule):
     """Dirichlet's integral from right to left, over a new point."""
 
     new: Variable
@@ -171,7 +171,7 @@ class AsIntegral(Rule):
 
 
 @attrs.frozen
-class RaiseDegree(Rule):
+class RaiseDegree(SumRule):
     """The multinomial theorem from right to left: 1 is the sum of |a|! r^a / a!, over a new a.
 
     With a function d, the factor d(r)^b is the sum of b! r^a / a! over the a with d(a) = b.
@@ -179,7 +179,7 @@ class RaiseDegree(Rule):
 
     new: Variable
     r: Linear
-    function: Function | None = None
+    function: Recolouring | None = None
     title = "multinomial theorem"
 
     @property

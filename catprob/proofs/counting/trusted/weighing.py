@@ -31,7 +31,7 @@ from catprob.proofs.counting.trusted.constraints import Sizes
 from catprob.proofs.counting.trusted.drafts import DoubtfulError, Draft, Ends, Value, spread, within
 from catprob.proofs.counting.trusted.functions import Functions
 from catprob.proofs.counting.trusted.quotients import Quotients
-from catprob.proofs.counting.trusted.rules import Rule
+from catprob.proofs.counting.trusted.rules import SumRule
 from catprob.proofs.counting.trusted.slots import (
     Slot,
     Slots,
@@ -63,7 +63,7 @@ class Weigher:
     def __init__(
         self,
         sizes: Sizes,
-        simplify: Callable[[Formula], Sequence[Rule]],
+        simplify: Callable[[Formula], Sequence[SumRule]],
         onto: Sequence[AbstractBox] = (),
     ) -> None:
         self.sizes, self.simplify, self.slots = sizes, simplify, Slots(sizes)

@@ -18,11 +18,11 @@ from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets, balls
 from catprob.urns.base import POINTS, URNS
 from catprob.urns.draws import DrawOne, Frequencies, Hypergeometric
-from catprob.urns.plate import Mode, Port
+from catprob.urns.ports import Mode, Port
 from catprob.urns.sequences import Accumulate, Arrange, Independent
 
 
-class Block(NamedTuple):
+class Batch(NamedTuple):
     """So many balls, on these wires: as an urn, as a sequence or, without a mode, one bare ball."""
 
     size: SizeLike
@@ -30,30 +30,30 @@ class Block(NamedTuple):
     wires: Wires
 
 
-def _blocks(size: SizeLike, base: Space, wires: Wires) -> list[Block]:
+def _blocks(size: SizeLike, base: Space, wires: Wires) -> list[Batch]:
     """The parts of a sequence, as `X ** (K + 2)` has `X ** K` and two bare balls."""
     blocks, start = [], 0
     for part in summands(size):
         bare = isinstance(part, int)
         end = start + (len(base.wires) if bare else 1)
-        blocks.append(Block(part, None if bare else Mode.SEQUENCE, wires[start:end]))
+        blocks.append(Batch(part, None if bare else Mode.SEQUENCE, wires[start:end]))
         start = end
     return blocks
 
 
-def drawn_by(reader: Node) -> list[Block]:
+def drawn_by(reader: Node) -> list[Batch]:
     """What `hg`, `flrn` or `arr` takes from an urn, without replacement. Other boxes give []."""
     box = reader.kind.leaf.box
     if isinstance(box, Hypergeometric):
-        return [Block(box.size, Mode.URN, reader.outs)]
+        return [Batch(box.size, Mode.URN, reader.outs)]
     if isinstance(box, Frequencies) and not is_sam(reader.kind):
-        return [Block(1, None, reader.outs)]
+        return [Batch(1, None, reader.outs)]
     if isinstance(box, Arrange) and reader.outs:
         return _blocks(box.size, colours(reader.kind.ins[0]), reader.outs)
     return []
 
 
-def take(sketch: Sketch, block: Block, urn: int, base: Space) -> Node:
+def take(sketch: Sketch, block: Batch, urn: int, base: Space) -> Node:
     """`hg` or `flrn` on an urn, whichever gives such a block."""
     held = [Multisets(base, balls(sketch.types[urn]))]
     if block.mode is None:
@@ -90,7 +90,7 @@ def plain_draw(sketch: Sketch, node: Node) -> Nodes:
     """`DD` draws all balls but one. A draw of no ball is empty, and one of all balls is the urn."""
     box, ins, outs = node.kind.leaf.box, node.kind.ins, node.kind.outs
     if isinstance(box, DrawOne) and box.gain < 0 and (held := balls(ins[0])) is not None:
-        drawn = take(sketch, Block(held - 1, Mode.URN, ()), node.ins[0], colours(ins[0]))
+        drawn = take(sketch, Batch(held - 1, Mode.URN, ()), node.ins[0], colours(ins[0]))
         return [drawn._replace(outs=node.outs)]
     if isinstance(box, Hypergeometric) and same_size(box.size, 0) and balls(ins[0]) is not None:
         return sketch.total([], node.outs[0], colours(outs[0]))
@@ -184,7 +184,7 @@ def split(sketch: Sketch, plate: Node, reader: Node) -> Nodes:
         return None
     nodes: list[Node] = []
     parts = []
-    for size, mode, wires in [*blocks, Block(rest, Mode.SHARED, ())]:
+    for size, mode, wires in [*blocks, Batch(rest, Mode.SHARED, ())]:
         copy = sketch.opened(plate) or runs
         drawn, inside = copy.gives[runs.gives.index(dealt)].inner, copy.nodes
         parts.append(gives := sketch.renewed(copy.gives))

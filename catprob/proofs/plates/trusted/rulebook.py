@@ -24,7 +24,7 @@ from catprob.states.multiset_spaces import Multisets
 from catprob.urns.draws import Multinomial
 
 
-class Move(NamedTuple):
+class PlateMove(NamedTuple):
     """`name` stands over the equals sign. `laws` are what it needs beyond the definitions."""
 
     name: str
@@ -41,24 +41,24 @@ _ADDS = "acc[K + L] = add @ (acc[K] * acc[L])"
 _MONOID = "add is associative and commutative"
 _SAMPLED = "a point is the distribution of its samples"
 
-DEFINE = Move("definitions", draw_moves.define)
-COUNT_PARTS = Move("definitions", draw_moves.count_parts, (_ADDS,))
-PLAIN_DRAW = Move("definitions", draw_moves.plain_draw, (_PLAIN,))
-PASS_ON = Move("pass an urn or a point on", moves.pass_on, (_UNDONE, _SAMPLED))
-SAMPLE = Move("sample a point", moves.sample, (_SAMPLED,))
-FUSE = Move("fuse plates", moves.fuse, (_SHUFFLED,))
-CUT = Move("cut a plate", moves.cut)
-COUNT_FIRST = Move("count first", moves.count_first, (_SHUFFLED,))
-DRAW = Move("draw first", draw_moves.draw, (_SHUFFLED, _FIRST))
-DRAW_IN_RUNS = Move("draw first", draw_moves.draw_in_runs, (_SHUFFLED, _FIRST))
-SPLIT = Move("split a plate", draw_moves.split, (_SHUFFLED, _FIRST, _ADDS))
-DISTRIBUTE = Move("plate of a sum", sum_moves.distribute, (_SHUFFLED, _ADDS))
-NEST = Move("nest plates", sum_moves.nest, (_SHUFFLED, _ADDS))
-POUR = Move("pour", sum_moves.pour, (_ADDS, _MONOID))
-UNROLL = Move("one run", moves.unroll)
-ROLL = Move("one run", moves.roll)
-REORDER = Move("reorder a sum", sum_moves.reorder, (_MONOID,))
-MERGE = Move("merge plates", sum_moves.merge, (_ADDS, _MONOID))
+DEFINE = PlateMove("definitions", draw_moves.define)
+COUNT_PARTS = PlateMove("definitions", draw_moves.count_parts, (_ADDS,))
+PLAIN_DRAW = PlateMove("definitions", draw_moves.plain_draw, (_PLAIN,))
+PASS_ON = PlateMove("pass an urn or a point on", moves.pass_on, (_UNDONE, _SAMPLED))
+SAMPLE = PlateMove("sample a point", moves.sample, (_SAMPLED,))
+FUSE = PlateMove("fuse plates", moves.fuse, (_SHUFFLED,))
+CUT = PlateMove("cut a plate", moves.cut)
+COUNT_FIRST = PlateMove("count first", moves.count_first, (_SHUFFLED,))
+DRAW = PlateMove("draw first", draw_moves.draw, (_SHUFFLED, _FIRST))
+DRAW_IN_RUNS = PlateMove("draw first", draw_moves.draw_in_runs, (_SHUFFLED, _FIRST))
+SPLIT = PlateMove("split a plate", draw_moves.split, (_SHUFFLED, _FIRST, _ADDS))
+DISTRIBUTE = PlateMove("plate of a sum", sum_moves.distribute, (_SHUFFLED, _ADDS))
+NEST = PlateMove("nest plates", sum_moves.nest, (_SHUFFLED, _ADDS))
+POUR = PlateMove("pour", sum_moves.pour, (_ADDS, _MONOID))
+UNROLL = PlateMove("one run", moves.unroll)
+ROLL = PlateMove("one run", moves.roll)
+REORDER = PlateMove("reorder a sum", sum_moves.reorder, (_MONOID,))
+MERGE = PlateMove("merge plates", sum_moves.merge, (_ADDS, _MONOID))
 
 MIXTURE = "every urn is a signed mixture of multinomials: mn[L] @ DDir = idn on M[L](X)"
 
@@ -96,7 +96,7 @@ class Rulebook:
         self._facts[rule] = tuple(dict.fromkeys(facts))
         return rule
 
-    def move(self, move: Move, piece: Net) -> Rule | None:
+    def move(self, move: PlateMove, piece: Net) -> Rule | None:
         """The rule that a move makes of a net, if it changes it."""
         sketch = Sketch(self.frames, piece)
         nodes = move.make(sketch, *piece.nodes) if piece.is_typed() else None
