@@ -19,11 +19,12 @@ from catprob.core.caches import outside_call
 from catprob.core.generic import GenericBox
 from catprob.core.messages import brief, shorten
 from catprob.core.monad import Monad
+from catprob.core.powers import as_written
 from catprob.core.semantics import Semantics, defines
 from catprob.core.spaces.fingerprints import ByIdentity
 from catprob.core.spaces.holes import RUN
 from catprob.core.spaces.homes import home
-from catprob.core.spaces.space import Power, Space, as_space, as_written, beside, summands
+from catprob.core.spaces.space import Power, Space, as_space, beside, summands
 from catprob.core.types.patterns import GENERIC_MARK
 from catprob.errors import DomainError, ParseError, SpaceError, WeightError
 from catprob.probability.backends import backend

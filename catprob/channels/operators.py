@@ -17,7 +17,7 @@ from catprob.core.spaces.space import I
 from catprob.core.spelling import text
 from catprob.core.terms import Graph, Leaf, Term
 from catprob.core.types import inference
-from catprob.core.types.arguments import habit, offer, typed_at
+from catprob.core.types.arguments import offer, tensor_hint, typed_at
 from catprob.core.types.inference import finished
 from catprob.errors import SpaceError, SymbolicError
 from catprob.probability.monads import D, monad_of, program_of, semantics_of
@@ -48,7 +48,7 @@ def fit_state(term: Term, state: State) -> tuple[Term, State]:
     except SpaceError as error:
         raise type(error)(
             f"{shorten(text(term))} takes {shorten(repr(term.dom))}, but the state is on "
-            f"{shorten(repr(state.space))}: {error}{habit(term)}"
+            f"{shorten(repr(state.space))}: {error}{tensor_hint(term)}"
         ) from None
 
 

@@ -24,6 +24,8 @@ core knows no weight, urn, state or picture, so this example needs nothing else:
 >>> ((step * step) @ copy)(0)
 [(0, 0), (0, 1), (1, 0), (1, 1)]
 
+Docstrings and the advice in error messages do take their examples from probability, as in `mn[2]`.
+
 The page `docs/architecture.md` says in which order to read the files. The names here are not
 public: users get them through `catprob` and `catprob.extend`.
 """

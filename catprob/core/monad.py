@@ -5,6 +5,9 @@ after another. A channel X -> Y is a function X -> T(Y). To evaluate a diagram, 
 one monadic value, whose outcomes are the values on all wires that are still to be read, and binds
 it to one box after another. Copying and discarding are then no more than reading a wire twice or
 not at all. Every faster evaluator is tested against this one.
+
+`Monad` has two bases. `Effect` says how monads combine, which is all that a term needs to know.
+`Semantics` adds the meaning of a whole wiring, and `Monad` gets that meaning from `bind`.
 """
 
 from __future__ import annotations
@@ -63,8 +66,8 @@ class Monad(Semantics):
         return run_in_order(wiring, self, args)
 
 
-def _extend(monad: Monad, state: object, node: Node, live: list[int], kept: list[int]) -> Any:
-    """Run one box in each environment, a tuple of the values on the `live` wires."""
+def _extend(monad: Monad, so_far: object, node: Node, live: list[int], kept: list[int]) -> Any:
+    """Bind one more box. Outcomes list the values on the `live` wires before, and `kept` after."""
     cod = node.term.cod
 
     def step(environment: Args) -> Any:
@@ -79,19 +82,19 @@ def _extend(monad: Monad, state: object, node: Node, live: list[int], kept: list
             return store(result)
         return monad.bind(result, store)
 
-    return monad.bind(state, step)
+    return monad.bind(so_far, step)
 
 
 def run_in_order(wiring: Wiring, monad: Monad, args: Args) -> Any:
     """The monadic value at one input. Nothing is reordered or dropped."""
     last = {wire: i for i, node in enumerate(wiring.nodes) for wire in node.ins}
     last |= dict.fromkeys(wiring.outputs, len(wiring.nodes))
-    live, state = list(wiring.inputs), monad.unit(args)
+    live, so_far = list(wiring.inputs), monad.unit(args)
     for i, node in enumerate(wiring.nodes):
         kept = [wire for wire in (*live, *node.outs) if last.get(wire, -1) > i]
-        live, state = kept, _extend(monad, state, node, live, kept)
+        live, so_far = kept, _extend(monad, so_far, node, live, kept)
     cod, places = wiring.cod, [live.index(wire) for wire in wiring.outputs]
-    return monad.bind(state, lambda env: monad.unit(cod.read(cod.pack([env[i] for i in places]))))
+    return monad.bind(so_far, lambda env: monad.unit(cod.read(cod.pack([env[i] for i in places]))))
 
 
 class Identity(Monad):

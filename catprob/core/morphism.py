@@ -26,7 +26,7 @@ from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Graph, Leaf, Term, unwrapped
 from catprob.core.tracing import current_tracer, has_wire
 from catprob.core.types import arguments, inference
-from catprob.core.types.arguments import habit
+from catprob.core.types.arguments import tensor_hint
 from catprob.core.types.inference import finished, generic_error
 from catprob.core.types.unification import width
 from catprob.core.types.widening import fitted, flexibly
@@ -37,17 +37,18 @@ _TYPES_REMEMBERED = 16
 
 
 def composed(first: Term, second: Term, advice: str = "") -> Term:
-    """One term after another."""
-    least_monad(first.monad, second.monad)
+    """One term after another. If their types clash, the error ends with the `advice`."""
+    least_monad(first.monad, second.monad)  # so that a clash of monads gets its own message
     try:
         return flexibly(inference.sequence, first, second)
     except SpaceError as error:
         gives, takes = first.cod, second.dom
         fix = "Make the spaces agree"
         if width(gives) != width(takes):
+            hint = tensor_hint(second) or tensor_hint(first)
             fix = (
                 "Say which wires an idn, copy or discard takes, as in idn.on(X * Y); and @ and * "
-                f"bind alike, so put tensors in brackets{habit(second) or habit(first)}"
+                f"bind alike, so put tensors in brackets{hint}"
             )
         raise SpaceError(
             f"{shorten(text(first))} gives {shorten(repr(gives))}, but {shorten(text(second))} "
@@ -136,11 +137,14 @@ class Morphism(HasTerm):
         return self.of_term(inference.named(self.term, str(name), latex))
 
     def _program(self, term: Term) -> Program:
-        """The program for its term at a full type."""
+        """The program for its term, once the type has no holes."""
         return WiringProgram(term, semantics_for(term, self._default_monad))
 
     def program_at(self, args: Args = ()) -> tuple[Program, Args]:
-        """The program for an input, and that input as read. A generic channel takes its type."""
+        """The program for an input, and that input as an element of the program's domain.
+
+        A generic channel takes its type from the input, and keeps a program for each recent type.
+        """
         require_concrete(self.term)
         term, args = arguments.spread(self.term, args)
         dom = term.dom if term.dom.known else arguments.offer(term, arguments.space_of(args))

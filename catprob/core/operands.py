@@ -1,4 +1,8 @@
-"""What may stand beside `@`, `>>` and `*`, and what to say when something else does."""
+"""What may stand beside `@`, `>>` and `*`, and what to say when something else does.
+
+The core does not know what a state is. It knows only that an `Operand` can become a term, through
+`term_of`, and that a channel on the right of a state handles the operator, as a `Composer`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Tensor powers of a term, also with a symbolic exponent."""
+"""Tensor powers `f ** K`, which put K copies of a term side by side.
+
+For a number K that is an ordinary tensor. For a symbolic K the copies cannot be written out, so the
+power is one box, `Repeated`, until `subs` gives K a value.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +24,21 @@ from catprob.errors import SymbolicError
 def base_of(space: Space) -> Space:
     """The X of `X ** K` for a symbolic K, as far as it is known."""
     return next((wire.base for wire in space.wires if isinstance(wire, Power)), RUN)
+
+
+def as_written(space: Space) -> list[Space]:
+    """The wires of a space, with each power as one, also if it fell into `summands`."""
+    found, wires = [], space.wires
+    while wires:
+        whole: Power | None = wires[0].begins if isinstance(wires[0], Power) else None
+        parts = () if whole is None else (whole.base**whole.exponent).wires
+        if whole is None or wires[: len(parts)] != parts:
+            found.append(wires[0])
+            wires = wires[1:]
+        else:
+            found.append(whole)
+            wires = wires[len(parts) :]
+    return found
 
 
 class Repeated(Box):

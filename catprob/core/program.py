@@ -1,7 +1,7 @@
 """The interface of a program: a fully typed term that is ready to run.
 
 A channel keeps its programs from call to call. So a program holds only what follows from the shape
-of its term, and never a row: those last for one call, which `running` marks.
+of its term, and never a value of a box: those last for one call, which `running` marks.
 """
 
 from __future__ import annotations

@@ -1,7 +1,9 @@
 """What was written: a term is a box, or a graph of terms joined by buses.
 
-A bus is a bundle of wires with a partly known space. Every composite is a `Graph`; its `form`
-only says how it was spelled. Terms can be thousands deep, so nothing here recurses.
+A bus is a bundle of wires with a partly known space. Terms use buses because the number of wires
+may be unknown until inference is done. Every composite is a `Graph`: `g @ f` has three buses and
+two steps, and its `Label` only says how it was spelled. Terms can be thousands deep, so nothing
+here recurses.
 """
 
 from __future__ import annotations
@@ -27,6 +29,7 @@ class Leaf:
     dom: Space
     cod: Space
     size = 1
+    """The number of boxes."""
 
     @cached_property
     def monad(self) -> Effect | None:
@@ -45,7 +48,7 @@ class Leaf:
 
     @cached_property
     def key(self) -> Hashable:
-        """Leaves with one key have the same rows, over the same colours in the same order."""
+        """Leaves with one key give the same values, with their labels in the same order."""
         return self.box.identity(), self.dom.fingerprint, self.cod.fingerprint
 
     @cached_property
@@ -55,6 +58,7 @@ class Leaf:
 
     @cached_property
     def known(self) -> bool:
+        """Whether its type has no holes."""
         return self.dom.known and self.cod.known
 
     @cached_property
@@ -87,6 +91,8 @@ class Leaf:
 
 
 class Step(NamedTuple):
+    """A part of a graph, with the numbers of the buses that it reads and of those that it makes."""
+
     term: Term
     ins: tuple[int, ...]
     outs: tuple[int, ...]
@@ -99,7 +105,11 @@ def _index_variables(index: object) -> frozenset[str]:
 
 
 class Origin(NamedTuple):
-    """The family and the symbolic index that a term came from, as `mn` and K for `mn[K]`."""
+    """The family and the symbolic index that a term came from, as `mn` and K for `mn[K]`.
+
+    A family is a function from an index to a term, and its results are its members. When `subs`
+    changes the index, it calls `make` again.
+    """
 
     make: Callable[[Any], Term]
     at: Any
@@ -114,9 +124,10 @@ class Origin(NamedTuple):
 
 
 class Label(NamedTuple):
-    """`form` is seq, par, pair, named, diagram, member, or the name of a structural channel.
+    """How a graph was written, which matters for printing and drawing but not for its value.
 
-    A member has one step and an `origin`. It prints and draws as that step does.
+    `form` is "seq" for `@`, "par" for `*`, "pair", "named", "diagram", "idn", "copy", "discard",
+    "swap" or "member". A member has one step and an `origin`, and is shown as that step is.
     """
 
     form: str
@@ -124,11 +135,15 @@ class Label(NamedTuple):
     latex: str | None = None
     origin: Origin | None = None
     sealed: bool = False
-    """Whether it counts as one box in surgery, as a named member of a family does."""
+    """Whether it stays one box when a channel is cut up, as a named member of a family does."""
 
 
 class Graph:
-    """Steps in the order written. Each bus has one source and any number of readers."""
+    """Steps in the order written. Each bus has one source and any number of readers.
+
+    Buses are numbers, and `buses` holds the space of each. `ins` and `outs` are those at the two
+    ends. The other attributes mean what they do for a `Leaf`.
+    """
 
     __slots__ = (
         *("label", "buses", "ins", "outs", "steps"),
@@ -196,6 +211,7 @@ Term: TypeAlias = Leaf | Graph
 
 
 def _rebuild(flat: list[Any]) -> Term:
+    """Undo `Graph.__reduce__`. Stored pickles name this function."""
     terms: list[Term] = []
     for entry in flat:
         if not isinstance(entry, Leaf):

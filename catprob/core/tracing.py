@@ -21,7 +21,7 @@ from catprob.core.spaces.homes import home
 from catprob.core.spaces.space import I, Space, as_space, beside
 from catprob.core.spelling import text
 from catprob.core.terms import Graph, Label, Leaf, Step, Term
-from catprob.core.types.arguments import habit
+from catprob.core.types.arguments import tensor_hint
 from catprob.core.types.inference import leaf, learn, settled
 from catprob.core.types.unification import is_run, width
 from catprob.core.types.widening import fitted
@@ -33,6 +33,7 @@ current_tracer = _tracer.get
 
 
 def tracing(tracer: Tracer | None) -> AbstractContextManager[None]:
+    """A block in which calls of channels go to this tracer; with None, they are evaluated."""
     return setting(_tracer, tracer)
 
 
@@ -75,6 +76,8 @@ class Wire:
 
 
 class Tracer:
+    """The graph so far, while the function of a `@diagram` runs."""
+
     def __init__(self, name: str, inputs: Sequence[Space]) -> None:
         self.name, self.buses = name, list(inputs)
         self.inputs = [Wire(self, bus) for bus in range(len(inputs))]
@@ -113,6 +116,7 @@ class Tracer:
         )
 
     def _place(self, term: Term, ins: list[int]) -> Sequence[int]:
+        """Add a step that reads these buses, and give a new bus for each of its outputs."""
         given = beside([self.buses[bus] for bus in ins])
         try:
             if not (term.known and given.identical(term.dom)):
@@ -126,7 +130,7 @@ class Tracer:
             raise SpaceError(
                 f"in {self.name}, {shorten(text(term))} takes {shorten(repr(term.dom))} but is "
                 f"given {shorten(repr(given))} ({error}): pass one fitting wire an input"
-                f"{self._undrawn(ins)}{habit(term)}"
+                f"{self._undrawn(ins)}{tensor_hint(term)}"
             ) from None
         start = len(self.buses)
         if term.known:
@@ -139,6 +143,7 @@ class Tracer:
         return outs
 
     def call(self, term: Term, args: Sequence[Any]) -> Any:
+        """Record a call, and give its output wire, or the tuple of them."""
         wires = term.dom.wires
         wanted = wires if term.dom.known and len(wires) == len(args) else [None] * len(args)
         ins = [bus for arg, wire in zip(args, wanted, strict=True) for bus in self._bus(arg, wire)]
@@ -154,6 +159,7 @@ class Tracer:
         return self.call(operation.term_on(space) if space else leaf(operation), wires)
 
     def finish(self, result: Any) -> Term:
+        """The diagram whose outputs are what the function returned."""
         parts = () if result is None else result if isinstance(result, tuple | list) else [result]
         outs = [bus for part in parts for bus in self._bus(part)]
         ins = range(len(self.inputs))

@@ -99,6 +99,7 @@ class _Flattening:
     spaces: list[Space] = attrs.Factory(list)
 
     def new_wires(self, space: Space) -> tuple[int, ...]:
+        """Number the wires of a space. A hole of unknown width gets its default width."""
         start = len(self.spaces)
         if space.known:
             self.spaces.extend(space.wires)
@@ -135,6 +136,7 @@ class _Flattening:
 def _wires_by_bus(
     graph: Graph, buses: Sequence[int], wires: Sequence[int]
 ) -> dict[int, tuple[int, ...]]:
+    """Share the wires out among the buses, from left to right."""
     if len(buses) == 1:
         return {buses[0]: tuple(wires)}
     widths = [width(graph.buses[bus]) for bus in buses]

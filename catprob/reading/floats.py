@@ -15,7 +15,8 @@ import attrs
 from catprob import _limits
 from catprob.algebra.rings import Rational
 from catprob.algebra.symbols import is_sympy
-from catprob.core.spaces.labels import is_numpy, no_weight
+from catprob.core.spaces.labels import is_missing, is_numpy
+from catprob.errors import WeightError
 from catprob.kets.parser import parse_number
 
 _DOUBLE = 53
@@ -293,3 +294,9 @@ def with_short_denominator(
         if (common := math.lcm(common, weight.denominator)) > bound:
             return decimals
     return None
+
+
+def no_weight(value: object) -> WeightError:
+    """The error for a weight that is infinite or missing."""
+    fix = ". It marks a missing value, which .fillna(0) replaces" * is_missing(value)
+    return WeightError(f"the weight {value} is not a finite number: give one that is{fix}")

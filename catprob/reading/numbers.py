@@ -11,10 +11,10 @@ from catprob import _limits
 from catprob.algebra.ratio import Weight
 from catprob.algebra.symbols import from_sympy, is_sympy
 from catprob.core.messages import brief
-from catprob.core.spaces.labels import is_missing, is_numpy, no_weight
+from catprob.core.spaces.labels import is_missing, is_numpy
 from catprob.errors import NumberTextError, ParseError, WeightError
 from catprob.kets.parser import parse_number
-from catprob.reading.floats import read_float
+from catprob.reading.floats import no_weight, read_float
 
 
 def _read_real(value: Any) -> Weight:

@@ -1,4 +1,4 @@
-"""Finite sets of labels."""
+"""`Fin`: finite sets of labels, which are the spaces that most others are built on."""
 
 from __future__ import annotations
 
@@ -116,7 +116,7 @@ class Fin(Space):
         return iter(self._labels)
 
     def position(self, value: Any) -> int | None:
-        """For the library's own modules: the place of a label, or None."""
+        """The place of a label, or None."""
         labels = self._labels
         if isinstance(labels, range):
             if type(value) is not int:

@@ -1,4 +1,7 @@
-"""Holes: the parts of a generic channel's type that are not known yet."""
+"""Holes: the parts of a generic channel's type that are not known yet.
+
+`WIRE` stands for exactly one wire, and `RUN` for a run, which is any number of wires side by side.
+"""
 
 from __future__ import annotations
 

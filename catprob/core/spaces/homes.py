@@ -47,6 +47,7 @@ def union(spaces: Iterable[Space]) -> Space | None:
 
 
 def shared_home(keys: Iterable[Any]) -> Space | None:
+    """The union of the homes of these values, if each has one."""
     homes = []
     for key in keys:
         if (space := home(key)) is None:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from catprob import _limits
-from catprob.errors import SpaceError, WeightError
+from catprob.errors import SpaceError
 
 
 def is_numpy(value: object) -> bool:
@@ -35,12 +35,6 @@ def is_missing(value: Any) -> bool:
     if is_numpy(value):
         return not value.shape and value.dtype.kind in "fmM" and bool(value != value)
     return type(value).__name__ in ("NAType", "NaTType", "MaskedConstant")
-
-
-def no_weight(value: object) -> WeightError:
-    """The error for a weight that is infinite or missing."""
-    fix = ". It marks a missing value, which .fillna(0) replaces" * is_missing(value)
-    return WeightError(f"the weight {value} is not a finite number: give one that is{fix}")
 
 
 def as_one_entry(value: object) -> Any:

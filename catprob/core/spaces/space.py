@@ -2,6 +2,15 @@
 
 The tensor of spaces is strict: `(X * Y) * Z` and `X * (Y * Z)` are the same three wires, and `I`
 is no wire at all. So an element of a product is a flat tuple, and no diagram needs an associator.
+
+`Space` has the interface, and its operators `*` and `**` make the two other classes of this file,
+`Product` and `Power`. Other kinds of space are subclasses elsewhere. Four words describe them:
+
+- A space is *known* if it has no holes, which are the parts that inference has yet to fill.
+- It is *symbolic* if it has sizes or objects that are only names, which `subs` gives values.
+- Its *colours* are the space that it is built on, as X is for the multisets `M(X)`.
+- It is *restricted* if it admits only some values of its type. `M(X).full` is so: it has just the
+  multisets in which every colour occurs.
 """
 
 from __future__ import annotations
@@ -146,7 +155,7 @@ class Space(Shown, Fingerprinted):
             object.__setattr__(made, name, value)
         return made
 
-    # What the library derives from those.
+    # What the library asks of a space. Most defaults follow from the methods above.
 
     @cached_property
     def parts(self) -> Sequence[Space]:
@@ -196,11 +205,11 @@ class Space(Shown, Fingerprinted):
         return None
 
     def export(self, element: Any) -> Any:
-        """The element as users get it."""
+        """The element as users get it, where the evaluator holds it in another form."""
         return element
 
     def unrestricted(self) -> Space:
-        """The space without `.full`."""
+        """The whole of the type, if this space is a restricted one."""
         return self
 
     def union(self, other: Space) -> Space | None:
@@ -315,6 +324,7 @@ def _unnested(values: Iterable[Any]) -> Iterator[Any]:
 
 
 def as_space(value: object, role: str) -> Space:
+    """The value, if it is a space. `role` names it in the error, as "the domain" does."""
     if not isinstance(value, Space):
         raise SpaceError(f"{role} must be a space, not {brief(value)}: {how_to_make_space(value)}")
     return value
@@ -335,7 +345,7 @@ def how_to_make_space(value: object) -> str:
 
 
 def nest(base: Space) -> Space:
-    """Check a space that another is to be built on."""
+    """The space, if another may be built on it without passing the limit on nesting."""
     _limits.require("nesting", as_space(base, "the set of colours").depth + 1, "this space")
     return base
 
@@ -375,9 +385,11 @@ class Product(Space):
         return math.prod(sizes)
 
     def elements(self) -> Iterator[Any]:
-        if all(wire.size <= 10**4 for wire in self._wires):
-            yield from itertools.product(*self._wires)
-            return
+        small = all(wire.size <= 10**4 for wire in self._wires)
+        return itertools.product(*self._wires) if small else self._one_by_one()
+
+    def _one_by_one(self) -> Iterator[Any]:
+        """The same tuples as `itertools.product` gives, without first listing each wire."""
         if not self.size:
             return
         dials = [iter(wire) for wire in self._wires]
@@ -444,35 +456,8 @@ vars(I)[
 """
 
 
-def summands(count: int | Size) -> list[int | Size]:
-    """The exponents into which a power falls: `X ** (K + N + 1)` is `X ** K * X ** N * X`.
-
-    A count in which something is subtracted stays whole.
-    """
-    terms, ones = (count.terms, count.constant) if isinstance(count, Size) else ((), count)
-    if ones < 0 or any(times < 0 for _, times in terms):
-        return [count]
-    _limits.require("boxes", ones + sum(times for _, times in terms), "a power of a space")
-    return [*(Size(((v, 1),)) for v, times in terms for _ in range(times)), *[1] * ones]
-
-
-def as_written(space: Space) -> list[Space]:
-    """The wires of a space, with each power as one, also if it fell into `summands`."""
-    found, wires = [], space.wires
-    while wires:
-        whole: Power | None = wires[0].begins if isinstance(wires[0], Power) else None
-        parts = () if whole is None else (whole.base**whole.exponent).wires
-        if whole is None or wires[: len(parts)] != parts:
-            found.append(wires[0])
-            wires = wires[1:]
-        else:
-            found.append(whole)
-            wires = wires[len(parts) :]
-    return found
-
-
 def beside(spaces: Iterable[Space]) -> Space:
-    """The strict product."""
+    """The tensor of these spaces: all their wires, side by side."""
     listed = spaces if isinstance(spaces, list) else list(spaces)
     if len(listed) == 1:
         return listed[0]
@@ -511,3 +496,15 @@ class Power(Space):
         base, exponent = (repr(part) for part in (self.base, self.exponent))
         base = f"({base})" if " " in base else base
         return f"{base} ** {exponent if exponent.isidentifier() else f'({exponent})'}"
+
+
+def summands(count: int | Size) -> list[int | Size]:
+    """The exponents into which a power falls: `X ** (K + N + 1)` is `X ** K * X ** N * X`.
+
+    A count in which something is subtracted stays whole.
+    """
+    terms, ones = (count.terms, count.constant) if isinstance(count, Size) else ((), count)
+    if ones < 0 or any(times < 0 for _, times in terms):
+        return [count]
+    _limits.require("boxes", ones + sum(times for _, times in terms), "a power of a space")
+    return [*(Size(((v, 1),)) for v, times in terms for _ in range(times)), *[1] * ones]

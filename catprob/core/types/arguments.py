@@ -1,4 +1,8 @@
-"""Typing a term by the values that it is called at."""
+"""Typing a term by the values that it is called at.
+
+A generic channel has no domain, and yet `c(x)` has to work. So each argument offers the space that
+it comes from, and the term is refined to that. `Morphism.program_at` takes the steps in order.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +35,7 @@ def spread(term: Term, args: Sequence[Any]) -> tuple[Term, Args]:
         raise SpaceError(
             f"{shorten(text(term))} has {count} input wire{'s' * (count != 1)}, "
             f"{shorten(repr(term.dom))}, but got {len(args)} argument{'s' * (len(args) != 1)}: "
-            f"give one argument a wire{habit(term)}"
+            f"give one argument a wire{tensor_hint(term)}"
         )
     return term, tuple(args)
 
@@ -68,6 +72,7 @@ def with_sizes(term: Term, sized: Space) -> Term:
 
 
 def space_of(args: Args) -> Space:
+    """The space that the arguments come from."""
     for arg in args:
         if not isinstance(arg, Hashable):
             raise SpaceError(
@@ -76,7 +81,7 @@ def space_of(args: Args) -> Space:
     return beside(map(wire_for, args))
 
 
-def habit(term: Term) -> str:
+def tensor_hint(term: Term) -> str:
     """A hint for a tensor that may have been meant as a composite."""
     if not isinstance(term, Graph) or term.label.form != "par" or len(term.steps) < 2:
         return ""
@@ -106,12 +111,12 @@ def typed_at(term: Term, dom: Space, what: object) -> Term:
         raise SpaceError(
             f"{shorten(text(term))} takes {shorten(repr(term.dom))}, so it cannot take "
             f"{brief(what)} from {shorten(repr(dom))} ({error}): give a Multiset for M(X), a "
-            f"Dist for D(X), and one value a wire{habit(term)}"
+            f"Dist for D(X), and one value a wire{tensor_hint(term)}"
         ) from None
 
 
 def places(space: Space, wires: Any) -> list[int]:
-    """Read one wire number or several."""
+    """One wire number or several as a checked list. Negative numbers count from the end."""
     listed = list(wires) if isinstance(wires, Iterable) else [wires]
     count = len(space.wires)
     for wire in listed:

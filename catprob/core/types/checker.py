@@ -1,7 +1,7 @@
 """The type checker, which reads finished terms before every verdict.
 
 Inference guesses types from both ends of a term, and is not trusted. This module confirms its
-result, and shares no code with it. It asks each box for its rule (`Box.typing`), and each space
+result, and does not call it. It asks each box for its rule (`Box.typing`), and each space
 whether it lies within another (`Space.lies_within`). Two things must hold of every box, also of
 those in the terms that a box runs:
 

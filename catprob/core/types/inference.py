@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import heapq
 import operator
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from catprob.core.box import Box
@@ -50,6 +50,7 @@ def trampoline(root: Generator[Any, Any, T]) -> T:
 
 
 def leaf(box: Box) -> Leaf:
+    """The term of one box, with no context."""
     return _inferred(box, box.dom, box.cod)
 
 
@@ -112,58 +113,91 @@ def learn(buses: list[Space], which: Sequence[int], whole: Space) -> list[int]:
     return changed
 
 
+def _learn_ends(buses: list[Space], part: Graph | Step, dom: Space, cod: Space) -> list[int]:
+    """`learn`, for the input buses and the output buses of a graph or a step."""
+    return learn(buses, part.ins, dom) + learn(buses, part.outs, cod)
+
+
+class _Worklist:
+    """The steps of a graph that may have something to learn. The earliest comes first."""
+
+    def __init__(self, steps: Sequence[Step], waiting: list[int]) -> None:
+        self.waiting, self._members = waiting, set(waiting)
+        self._touching: dict[int, list[int]] = {}
+        for i, step in enumerate(steps):
+            for bus in step.ins + step.outs:
+                self._touching.setdefault(bus, []).append(i)
+
+    def add_neighbours(self, buses: Iterable[int], but: int | None = None) -> None:
+        """Add each step that reads or makes one of these buses."""
+        for bus in buses:
+            for i in self._touching.get(bus, ()):
+                if i != but and i not in self._members:
+                    self._members.add(i)
+                    heapq.heappush(self.waiting, i)
+
+    def pop(self) -> int:
+        self._members.discard(self.waiting[0])
+        return heapq.heappop(self.waiting)
+
+
+def _turns(
+    graph: Graph,
+    work: _Worklist,
+    buses: list[Space],
+    ends: tuple[Space, Space],
+    soft: Iterator[int],
+) -> Iterator[tuple[int, bool]]:
+    """Which step to refine next, and whether it is to fall back on a type of its own."""
+    while True:
+        if work.waiting:
+            yield work.pop(), False
+        elif changed := _learn_ends(buses, graph, *ends):
+            # A hole of unknown width had kept the ends from lining up with their buses.
+            work.add_neighbours(changed)
+        elif (last_resort := next(soft, None)) is not None:
+            yield last_resort, True
+        else:
+            return
+
+
 def _refine(
     term: Term, dom: Space, cod: Space, finish: bool, unsettled: Iterable[int] = ()
 ) -> Generator[Any, Term, Term]:
+    """Tell the buses of a graph about its ends, and then let its steps and buses tell each other.
+
+    The `unsettled` steps are refined even if none of their buses changes. With `finish`, the soft
+    steps then fall back on their own types, one by one, and each time that news spreads first.
+    """
     if isinstance(term, Leaf):
         return _refine_leaf(term, dom, cod, finish)
-    if not set(term.ins).isdisjoint(term.outs):
+    if term.dom.known and not set(term.ins).isdisjoint(term.outs):
         # A typed wire that passes through keeps its type, as the output of a box does.
-        dom = unlisted(term.dom, meet(term.dom, dom)) if term.dom.known else dom
-    buses, pending = list(term.buses), sorted(unsettled)
-    changed = learn(buses, term.ins, dom) + learn(buses, term.outs, cod)
-    if not (changed or pending or (finish and term.soft)):
+        dom = unlisted(term.dom, meet(term.dom, dom))
+    buses, first = list(term.buses), sorted(unsettled)
+    changed = _learn_ends(buses, term, dom, cod)
+    if not (changed or first or (finish and term.soft)):
         return term
-    steps, queued = list(term.steps), set(pending)
-    touching: dict[int, list[int]] = {}
-    for i, step in enumerate(steps):
-        for bus in step.ins + step.outs:
-            touching.setdefault(bus, []).append(i)
-    soft = iter(range(len(steps)) if finish else ())
-    current = None
+    steps, work = list(term.steps), _Worklist(term.steps, first)
+    work.add_neighbours(changed)
+    soft = (i for i in range(len(steps) if finish else 0) if steps[i].term.soft)
     last: tuple[Any, ...] = (None,)
     inner: Term = term
-    while True:
-        for i in (i for bus in changed for i in touching.get(bus, ())):
-            if i not in queued and i != current:
-                queued.add(i)
-                heapq.heappush(pending, i)
-        # Runs may have left the ends unaligned before; fallbacks come only when all else is used.
-        if not pending and (changed := learn(buses, term.ins, dom) + learn(buses, term.outs, cod)):
-            current = None
-            continue
-        last_resort = not pending
-        current = (
-            heapq.heappop(pending)
-            if pending
-            else next((i for i in soft if steps[i].term.soft), None)
-        )
-        if current is None:
-            return Graph(term.label, buses, term.ins, term.outs, steps)
-        queued.discard(current)
-        step = steps[current]
-        ends = [beside([buses[bus] for bus in side]) for side in (step.ins, step.outs)]
-        asked = step.term, ends[0], ends[1], last_resort
+    for i, fall_back in _turns(term, work, buses, (dom, cod), soft):
+        step = steps[i]
+        takes, gives = [beside([buses[bus] for bus in side]) for side in (step.ins, step.outs)]
+        asked = step.term, takes, gives, fall_back
         if not all(map(operator.is_, asked, last)):  # a power asks the same many times
             last, inner = asked, (yield _refine(*asked))
-        steps[current] = step._replace(term=inner)
-        changed = learn(buses, step.ins, inner.dom) + learn(buses, step.outs, inner.cod)
-        if len(set(step.ins)) < len(step.ins):
-            current = None  # a bus that it reads twice may tell it more
+        steps[i] = step._replace(term=inner)
+        reads_twice = len(set(step.ins)) < len(step.ins)  # then its own news may tell it more
+        changed = _learn_ends(buses, step, inner.dom, inner.cod)
+        work.add_neighbours(changed, but=None if reads_twice else i)
+    return Graph(term.label, buses, term.ins, term.outs, steps)
 
 
 def refine(term: Term, dom: Space = RUN, cod: Space = RUN, finish: bool = False) -> Term:
-    """The term, knowing this much of its type. `finish` lets points fall back on their own.
+    """The term, knowing this much of its type. `finish` lets constants take their own types.
 
     If the term cannot narrow its own domain to `dom`, it gets an input wire of that type.
     """
@@ -185,6 +219,7 @@ def settled(graph: Graph, steps: Iterable[int]) -> Term:
 
 
 def sequence(first: Term, second: Term) -> Term:
+    """`second @ first`."""
     steps = [Step(first, (0,), (1,)), Step(second, (1,), (2,))]
     graph = Graph(Label("seq"), [first.dom, first.cod, second.cod], [0], [2], steps)
     agreed = first.cod is second.dom or (first.cod.known and first.cod == second.dom)
@@ -192,6 +227,7 @@ def sequence(first: Term, second: Term) -> Term:
 
 
 def parallel(terms: Sequence[Term]) -> Term:
+    """The tensor of the terms."""
     n = len(terms)
     buses = [term.dom for term in terms] + [term.cod for term in terms]
     steps = [Step(term, (i,), (n + i,)) for i, term in enumerate(terms)]
@@ -199,6 +235,7 @@ def parallel(terms: Sequence[Term]) -> Term:
 
 
 def paired(terms: Sequence[Term]) -> Term:
+    """The terms side by side, each reading the one input."""
     steps = [Step(term, (0,), (i + 1,)) for i, term in enumerate(terms)]
     buses = [terms[0].dom, *(term.cod for term in terms)]
     graph = Graph(Label("pair"), buses, [0], range(1, len(buses)), steps)
@@ -206,10 +243,12 @@ def paired(terms: Sequence[Term]) -> Term:
 
 
 def named(term: Term, name: str, latex: str | None = None) -> Graph:
+    """The term, shown as one box with this name."""
     return _wrapped(term, Label("named", name, latex))
 
 
 def member(term: Term, origin: Origin) -> Graph:
+    """The term, with a note of the family and the index that it came from."""
     return _wrapped(term, Label("member", origin=origin))
 
 
@@ -231,5 +270,6 @@ def structural(name: str, *spaces: Space) -> Term:
 
 
 def projection(space: Space, wires: Sequence[int]) -> Term:
+    """The term that keeps the wires at these places, in this order."""
     label = Label("diagram", f"marginal({', '.join(map(str, wires))})")
     return Graph(label, space.wires, range(len(space.wires)), wires)

@@ -1,7 +1,8 @@
 """Partly known spaces, and how two accounts of one space combine.
 
 A result is the very object that was passed first whenever the second adds nothing, so callers
-detect progress with `is`. A multiset space without a size counts as not yet knowing it.
+detect progress with `is`. A size of None, as in `M(X)`, is open: it counts as not yet known.
+A listed space is a `Fin` of values that have a home elsewhere, such as a few multisets.
 
 There are two ways to learn from another space. `meet` gives the part that both have in common, and
 so it describes the values on a wire. `informed` gives the same type with more of it known. It never
@@ -28,6 +29,7 @@ from catprob.errors import SpaceError
 
 
 def is_run(wire: Space) -> bool:
+    """Whether this is a hole that may turn out to be any number of wires."""
     return isinstance(wire, Hole) and wire.run
 
 
@@ -41,13 +43,13 @@ def width(space: Space) -> int:
 
 
 def widen(wire: Space) -> Space:
-    """For a finite set of multisets or of points, the space that they all lie in."""
+    """For a listed space, the home that its values share. Any other space is its own."""
     listed = isinstance(wire, Fin) and not wire.counting
     return (listed and shared_home(wire)) or wire
 
 
 def colours(*wires: Space) -> Space:
-    """The common base of multiset spaces and simplices."""
+    """The colours that these wires have in common; a hole if none of them tells."""
     base = RUN
     for wire in map(widen, wires):
         if (own := wire.colour_space) is not None:
@@ -67,7 +69,7 @@ def _holds(shape: Space, listed: Fin) -> bool:
 
 
 def _restrict(listed: Fin, shape: Space) -> Space:
-    """A finite set of urns or points is a subspace of the space of its elements."""
+    """The `meet` of a listed space with a space of another kind, of which it must be a part."""
     wide = widen(listed)
     if shape.colour_space is None and _holds(shape, listed):
         return listed

@@ -1,4 +1,9 @@
-"""Fitting a term to a type. `idn`, `copy` and `discard` take several wires if one is too few."""
+"""Fitting a term to a type. `idn`, `copy` and `discard` take several wires if one is too few.
+
+On paper `copy @ f` needs no annotation, however many outputs `f` has. Here these three, the untyped
+structure, stand for one wire by default. Only if the types then clash are their holes exchanged for
+holes of any width, and inference is tried again.
+"""
 
 from __future__ import annotations
 
