@@ -111,14 +111,13 @@ class CustomBox(GenericBox):
         if dom.variables or cod.variables:
             self._formula_wires = as_written(dom) + as_written(cod)
         if any(name.startswith(GENERIC_MARK) for name in dom.variables | cod.variables):
-            self.signature = dom, cod
             for wire in (*dom.wires, *cod.wires):
                 if isinstance(wire, Power) and GENERIC_MARK in str(wire.exponent):
                     raise DomainError(
                         f"{self.name} cannot be generic in its number of wires, as in {wire!r}: "
                         "make the exponent the index of a family"
                     )
-            self.dom, self.cod = self.match_signature().filled(self.signature)
+            self.set_signature(dom, cod)
 
     @property
     def counts_colours(self) -> bool:  # type: ignore[override]

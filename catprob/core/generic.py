@@ -52,10 +52,15 @@ def any_space(name: str) -> Space:
 class GenericBox(Box):
     """A box whose `infer` and `typing` follow from its signature, or else from its fixed type."""
 
-    _internal = "match_signature signature types_at"
+    _internal = "match_signature set_signature signature types_at"
 
     signature: tuple[Space, Space] | None = None
     """The domain and codomain as declared, if they hold variables of `any_size` or `any_space`."""
+
+    def set_signature(self, dom: Space, cod: Space) -> None:
+        """Declare this type. The box's own `dom` and `cod` get holes in place of its variables."""
+        self.signature = dom, cod
+        self.dom, self.cod = self.match_signature().filled(self.signature)
 
     def match_signature(self, *ends: Space) -> Match:
         """What a domain and a codomain say about the variables of the signature."""

@@ -68,7 +68,8 @@ class LibraryBox(GenericBox):
     These three describe one `run`, so a subclass with another `run` does not inherit them. A
     subclass outside this package is a user's box: only a `formula` of its own counts, once tested.
 
-    A subclass that has a `signature` gets its `dom` and `cod` from that.
+    A subclass that has a `signature` gets its `dom` and `cod` from that. One whose type depends on
+    its arguments calls `set_signature`, and must show those arguments in its `name`.
     """
 
     builtin = True

@@ -5,9 +5,10 @@ from fractions import Fraction
 import pytest
 
 from catprob import *
-from catprob.algebra.declared.vocabulary import factorial
+from catprob.algebra.declared.vocabulary import binomial, factorial
 from catprob.algebra.table import Table
 from catprob.channels.channel import of_box
+from catprob.channels.families import family
 from catprob.core.types.unification import colours
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
@@ -47,6 +48,30 @@ class Diracs(LibraryBox):
         return cod.read(Multiset({Dist({x: 1}, over=urn.space): n for x, n in urn.items()}))
 
 
+class Reinforce(LibraryBox):
+    """Draw so many balls, and put each back with a copy."""
+
+    __module__ = "catprob.example"
+    monad, facts = D, Facts(keeps_full=True)
+
+    def __init__(self, count):
+        self.name, self.count = f"reinforce[{count}]", count
+        self.set_signature(Multisets(base.X, base.K), Multisets(base.X, base.K + count))
+
+    def formula(self, urn, after):
+        return binomial(urn, after - urn) / binomial(urn.size, self.count)
+
+    def run(self, args, cod):
+        return Table.of(
+            [(cod.read(args[0] + draw), w) for draw, w in hg[self.count](*args).items()]
+        )
+
+
+@family
+def reinforce(count):
+    return of_box(Reinforce(count))
+
+
 imm, diracs = of_box(Immigration()), of_box(Diracs())
 K = sizes("K")
 X, B = objects("X"), Fin(2)
@@ -71,6 +96,14 @@ def test_a_box_is_proved_from_its_definition():
     assert check(pml @ diracs, idn, on=M[2](B))
     assert prove(pml @ diracs, idn, on=M[K](X))
     assert not prove(pml @ diracs, mn[K + 1] @ flrn.sharp(), on=M[K + 1](X))
+
+
+def test_a_family_of_boxes_has_a_signature_for_each_index():
+    L = sizes("L")
+    assert (reinforce[2] @ mn[3]).on(D(B)).cod == M[5](B)
+    assert check(reinforce[1], DA, on=M[2](B)) and not check(reinforce[2], DA @ DA, on=M[2](B))
+    assert prove(reinforce[L], add @ pair(idn, hg[L]), on=M[K + L](X))
+    assert not prove(reinforce[L], add @ pair(idn, pol[L]), on=M[K + L + 1](X))
 
 
 def test_rewriting_reads_its_facts(monkeypatch):
