@@ -55,3 +55,6 @@ def read_number(value: Any) -> Weight:
         f"{brief(value)} is not a weight: give an int, a Fraction, a Decimal, a float, "
         "text such as '1/3', or a NumPy or SymPy number"
     )
+
+
+_NumberTextError = NumberTextError  # Pickles of format 2 call it by this name.

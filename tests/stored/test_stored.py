@@ -94,3 +94,15 @@ def test_a_refutation_opens_with_its_instance(entry, setup):
     assert not old and old.headline() == new.headline()
     assert old.counterexample.instance.keys() == new.counterexample.instance.keys()
     assert str(old.counterexample).split() == entry["str"].split("\n", 1)[1].split()
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "kind"),
+    [
+        ("values.numbers", "_NumberTextError", NumberTextError),
+        ("proofs.counting.instances_to_try", "UndefinedError", UndefinedError),
+    ],
+)
+def test_an_error_whose_class_has_moved_opens(module, name, kind):
+    error = pickle.loads(f"ccatprob.{module}\n{name}\n(Vthe message\ntR.".encode())
+    assert type(error) is kind and str(error) == "the message"

@@ -19,7 +19,12 @@ from catprob.core.spaces.sizes import SizeVariable
 from catprob.core.spaces.space import Space
 from catprob.core.terms import all_leaves
 from catprob.equations.verdict import Verdict
-from catprob.errors import CatProbError, TooLargeError, UndecidableError
+from catprob.errors import (
+    CatProbError,
+    TooLargeError,
+    UndecidableError,
+    UndefinedError,  # noqa: F401 (pickles of format 2 name it here)
+)
 from catprob.proofs.claims import Claim, listing
 from catprob.proofs.counting.size_conditions import sizes_of, unknowns
 from catprob.proofs.counting.trusted.constraints import Sizes
