@@ -1,6 +1,6 @@
 """`prove`: from an equation to claims, and from the provers' answers to a verdict.
 
-The provers are imported on first use, so that importing catprob stays quick.
+Each prover is imported on first use, since loading one takes longer than a short proof.
 """
 
 from __future__ import annotations
@@ -32,15 +32,39 @@ from catprob.proofs.claims import Claim, Derivation, StuckError, all_commute, mo
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.generalising import is_size_forced, with_objects, with_sizes
 from catprob.proofs.proof import Proof
+from catprob.proofs.special_boxes import has_plates, is_reducible
 from catprob.proofs.stating import assertion_for, refutation
 
 
-class Prover(Protocol):
-    """What the packages `counting` and `markov` each export."""
+class Method(Protocol):
+    """What the packages `counting`, `markov` and `plates` each export."""
 
     def derive(self, claim: Claim, /) -> Derivation: ...
     def refute(self, claim: Claim, /) -> Verdict | None: ...
+
+
+class Prover(Method, Protocol):
+    """`counting` and `markov` also say how far they have looked for a counterexample."""
+
     def searched(self, claim: Claim, /) -> str: ...
+
+
+def _counting() -> Prover:
+    from catprob.proofs import counting
+
+    return counting
+
+
+def _markov() -> Prover:
+    from catprob.proofs import markov
+
+    return markov
+
+
+def _plates() -> Method:
+    from catprob.proofs import plates
+
+    return plates
 
 
 def prove(
@@ -80,15 +104,13 @@ def _typed(
     equation: Equation, on: Space | None, assumed: Assumed
 ) -> tuple[list[Term], Term | None]:
     """The sides and the prior, with new names for the sizes and objects that are left open."""
-    from catprob.proofs import plates
-
     terms, _ = unify(equation.sides, on)
     taken = Claim(terms[0], terms[0], None, assumed.conditions, assumed.hypotheses).variables
     taken = taken.union(*(part.variables for part in (*terms, *equation.terms, *assumed.axioms)))
     if equation.almost_surely is None:
         terms = with_objects(terms, taken)
         require_typed(terms)
-        lifts = any(map(plates.has_plates, terms))
+        lifts = any(map(has_plates, terms))
         if not (assumed.hypotheses or assumed.axioms) and (lifts or not _is_abstract(terms)):
             terms = with_sizes(terms, taken | terms[0].variables)
         return terms, None
@@ -118,33 +140,32 @@ def _claims(equation: Equation, on: Space | None, assumed: Assumed, free: bool) 
     return [Claim(lhs, rhs, *shared, assumed.axioms, monads) for lhs, rhs in links]
 
 
-def _provers(claim: Claim) -> list[tuple[Prover, bool]]:
+def _provers(claim: Claim) -> list[tuple[Callable[[], Prover], bool]]:
     """The provers to try in turn, each with whether its counterexamples meet the hypotheses."""
-    from catprob.proofs import counting, markov
-
     if boxes := [box for term in claim.terms for box in abstract_boxes(term)]:
         if all(box.monad is None for box in boxes):
-            return [(counting, False), (markov, True)]  # counting knows abstract functions
-        return [(markov, True)]
+            return [(_counting, False), (_markov, True)]  # counting knows abstract functions
+        return [(_markov, True)]
     if not any(True for term in claim.terms for _ in all_leaves(term)) and claim.variables:
-        return [(markov, True)]  # mere wires carry any objects, and not just finite sets
+        return [(_markov, True)]  # mere wires carry any objects, and not just finite sets
     if claim.assumes:
-        return [(counting, False), (markov, True)]
+        return [(_counting, False), (_markov, True)]
     if claim.lemmas:
-        return [(markov, False), (counting, True)]
-    return [(counting, True), (markov, False)]
+        return [(_markov, False), (_counting, True)]
+    return [(_counting, True), (_markov, False)]
 
 
 def _directly(claim: Claim) -> Derivation | Verdict:
     """What the first prover derives, or the verdict of evaluation, or else `StuckError`."""
-    from catprob.proofs import counting, markov, plates
+    from catprob.proofs import counting
 
-    reports, methods = [], [prover.derive for prover, _ in _provers(claim)]
-    methods.insert(0 if any(map(plates.has_plates, claim.terms)) else len(methods), plates.derive)
-    for derive in methods:
+    reports = []
+    methods: list[Callable[[], Method]] = [prover for prover, _ in _provers(claim)]
+    methods.insert(0 if any(map(has_plates, claim.terms)) else len(methods), _plates)
+    for method in methods:
         try:
-            derivation = derive(claim)
-            if derive is markov.derive and not _is_abstract(claim.terms):
+            derivation = method().derive(claim)
+            if method is _markov and not _is_abstract(claim.terms):
                 counting.require_defined(claim)  # an undefined side is not even equal to itself
             if not all(counting.implies(claim.conditions, c) for c in derivation.conditions):
                 with suppress(StuckError):  # a lemma has brought conditions that may be needless
@@ -152,7 +173,7 @@ def _directly(claim: Claim) -> Derivation | Verdict:
             return derivation
         except StuckError as error:
             reports.append(str(error))
-        if not claim.variables and derive is not plates.derive:
+        if not claim.variables and method is not _plates:
             verdict = claim.equation.check()
             return Evaluated(verdict) if verdict.counterexample is None else verdict
     raise StuckError("\n".join(filter(None, reports)))
@@ -160,19 +181,21 @@ def _directly(claim: Claim) -> Derivation | Verdict:
 
 def _settle(claim: Claim, title: Callable[[], str]) -> Derivation | Verdict:
     """A derivation, or a false verdict, or else `UndecidableError`."""
-    from catprob.proofs import plates, reductions
-
     try:
+        if not any(map(is_reducible, claim.terms)):
+            return _directly(claim)
+        from catprob.proofs import reductions
+
         return reductions.derive(claim, _directly)
     except StuckError as error:
         reports = [str(error)]
-    if not claim.axioms and (refuted := plates.refute(claim)) is not None:
+    if not claim.axioms and (refuted := _plates().refute(claim)) is not None:
         return refuted
     for prover, may_refute in _provers(claim):
         if may_refute:
-            if (refuted := prover.refute(claim)) is not None:
+            if (refuted := prover().refute(claim)) is not None:
                 return refuted
-            reports.append(prover.searched(claim))
+            reports.append(prover().searched(claim))
     raise UndecidableError(
         "\n".join([f"{title()} was neither proved nor refuted.", *filter(None, reports)])
         + "\nSplit it into smaller steps with Equation(a, b, c).prove(), look further with "
@@ -193,12 +216,14 @@ def _title(equation: Equation, chain: Sequence[Claim], place: int) -> str:
 
 def prove_equation(equation: Equation, on: On, given: Given, conditionals: bool) -> Verdict:
     """`prove` for each equals sign of a chain, on each domain."""
-    from catprob.proofs import counting, markov
+    from catprob.proofs import counting
     from catprob.proofs.completing import completed
 
     assumed = read_given(given, bool(conditionals))
     chains = [_claims(equation, space, assumed, bool(conditionals)) for space in domains(on)]
     if equation.independence is not None and len(chains) == 1:
+        from catprob.proofs import markov
+
         (claim,) = chains[0]
         if (separation := markov.separated(equation.independence, claim)) is not None:
             return Proof.derived(equation, [claim], [separation])
