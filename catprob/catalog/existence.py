@@ -157,6 +157,5 @@ STATEMENTS = (
         "hg[2] keeps the Wasserstein distance of urns of different sizes",
         _urns_of_two_sizes,
         holds=False,
-        prove=False,
     ),
 )

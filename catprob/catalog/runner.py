@@ -14,6 +14,7 @@ from catprob.catalog.attempts import Attempt, added_conditions, attempt, error_t
 from catprob.catalog.parameters import Bounds, Parameter
 from catprob.catalog.records import answer_to, asked
 from catprob.catalog.statement import Claim, Same, Statement
+from catprob.core.members import Public
 from catprob.core.messages import brief
 from catprob.core.spaces.sizes import SizeCondition
 from catprob.core.spaces.space import Space
@@ -31,7 +32,7 @@ Progress = Callable[[str], None]
 
 
 @attrs.frozen(slots=False)
-class Result:
+class Result(Public):
     """What came of one statement. It prints as one line.
 
     `status` is "holds", "refuted" or "skipped" as expected; or else "FAILED". `covered` says which
@@ -67,6 +68,7 @@ class Result:
     undecided: Assertion | None = attrs.field(default=None, eq=False, repr=False)
     """The equation whose check raised an error or was too large, if there is one."""
 
+    _internal = "answers cause checked checked_at undecided"
     __setstate__ = restore_fields
 
     @property
@@ -128,7 +130,7 @@ def _decide(
         claim = Same(bool(claim), True)
     if isinstance(claim, Same):
         found = Counterexample(claim.at, None, claim.lhs, claim.rhs, "value")
-        return Verdict("", ("",), 1, None if claim.lhs == claim.rhs else found)
+        return Verdict("", ("",), 1, None if claim.holds else found)
     if not isinstance(claim, Equation):
         return claim
     if given:

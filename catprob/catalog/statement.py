@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import inspect
+import numbers
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -24,8 +25,9 @@ from catprob.core.spaces.space import Space, as_space
 from catprob.equations.checking import Equation, is_symbolic
 from catprob.equations.solution import Solution
 from catprob.equations.verdict import Verdict
-from catprob.errors import SpaceError
+from catprob.errors import CatProbError, SpaceError
 from catprob.probability.monads import D
+from catprob.reading.numbers import read_number
 from catprob.states.dist import SignedDist
 from catprob.states.multiset import Multiset
 from catprob.urns.functors import M
@@ -37,7 +39,9 @@ Test: TypeAlias = bool | SizeCondition | Sequence[bool | SizeCondition]
 class Same:
     """A claim that two exact values are equal, such as a computed and a printed number.
 
-    If they differ, the report names `at` as the input.
+    A rational number may be compared with text such as "1/3", or with a float. The float must be
+    the nearest one to that number, and be read as it in a weight: `1/3` will do, and `0.333` not.
+    If the values differ, the report names `at` as the input.
 
     >>> from catprob.catalog import Same, Statement, verify
     >>> count = lambda X, K: Same(len(M[K](X)), multichoose(len(X), K))
@@ -48,6 +52,25 @@ class Same:
     lhs: Any
     rhs: Any
     at: Any = ()
+
+    @property
+    def holds(self) -> bool:
+        """Whether the two values are equal."""
+        return bool(self.lhs == self.rhs) or any(
+            _stands_for(*pair) for pair in [(self.lhs, self.rhs), (self.rhs, self.lhs)]
+        )
+
+
+def _stands_for(written: object, exact: object) -> bool:
+    """Whether a float or a text is a way to write this rational number."""
+    if not isinstance(exact, numbers.Rational) or isinstance(exact, bool):
+        return False
+    number = read_number(exact)
+    with suppress(CatProbError):
+        if isinstance(written, float):
+            return read_number(written) == number and float(exact) == written
+        return isinstance(written, str) and read_number(written) == number
+    return False
 
 
 @attrs.frozen

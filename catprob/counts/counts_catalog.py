@@ -134,7 +134,7 @@ STATEMENTS = (
         "draws",
         "a Poisson number of draws from K + 1 colours gives independent Poisson counts",
         _poisson_draws,
-        prove=False,
+        no_proof="the number of wires depends on K, so each K is decided by itself",
     ),
     Statement(
         "counts.not-geometric-draws",
@@ -170,6 +170,6 @@ STATEMENTS = (
         "loops",
         "a loop that waits for K successes takes K + negative_binomial(K, p) steps",
         _trials,
-        prove=False,
+        no_proof="the space of the loop depends on K, so each K is decided by itself",
     ),
 )

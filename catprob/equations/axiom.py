@@ -14,6 +14,7 @@ import attrs
 from catprob._moved import restore_fields
 from catprob.channels.abstract import AbstractBox, abstract_boxes
 from catprob.channels.channel import Channel
+from catprob.core.members import Public
 from catprob.core.messages import brief, shorten
 from catprob.core.spaces.objects import AbstractObject
 from catprob.core.spaces.space import Space
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
-class Axiom:
+class Axiom(Public):
     """An equation for `given=` that holds whenever its `premises` do. `for_all` makes one.
 
     It holds for any diagrams in place of its `boxes`, and any spaces in place of its `objects`.
@@ -47,6 +48,7 @@ class Axiom:
     is_testable: ClassVar[bool] = False
     """Whether `is_met` can ever be true."""
 
+    _internal = "bound boxes fixed_parts in_any_monad is_met is_testable objects terms variables"
     __setstate__ = restore_fields
 
     @property

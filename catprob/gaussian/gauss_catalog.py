@@ -118,7 +118,7 @@ STATEMENTS = (
         "conditioning",
         "K steps of a Kalman filter give the posterior",
         _kalman,
-        prove=False,
+        no_proof="the number of readings depends on K, so each K is checked by itself",
     ),
     Statement(
         "gauss.equal-normals",

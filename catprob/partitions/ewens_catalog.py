@@ -9,6 +9,8 @@ from catprob.catalog import Condition, Domain, Statement
 from catprob.partitions.block_sizes import Partitions
 from catprob.partitions.hoppe import PDA, PDD, ewens, mc
 
+_NO_RULES = "`prove` has no rules for partitions, so each size is checked by itself"
+
 
 def _t() -> Any:
     import sympy
@@ -41,56 +43,56 @@ STATEMENTS = (
         lambda: Equation(mc @ DD, PDD @ mc),
         Domain("M[L](X)", lambda X, L: M[L](X)),
         Condition("L >= 1", lambda L: L >= 1),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.cone",
         "partitions",
         "PDD @ ewens(K+1, t) = ewens(K, t)",
         lambda K: Equation(PDD @ ewens(K + 1, _t()), ewens(K, _t())),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.hoppe-step",
         "partitions",
         "PDA(t) @ ewens(K, t) = ewens(K+1, t)",
         lambda K: Equation(PDA(_t()) @ ewens(K, _t()), ewens(K + 1, _t())),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.hoppe",
         "partitions",
         "K steps of PDA(t) from the empty partition give ewens(K, t)",
         lambda K: _grown(K, 0),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.dagger",
         "partitions",
         "PDD.dagger(ewens(K+1, t)) = PDA(t)",
         lambda K: Equation(PDD.dagger(ewens(K + 1, _t())), PDA(_t())),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.pitman-cone",
         "partitions",
         "PDD @ ewens(K+1, t, discount=d) = ewens(K, t, discount=d)",
         lambda K: Equation(PDD @ _pitman(K + 1), _pitman(K)),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.pitman",
         "partitions",
         "K steps of PDA(t, discount=d) from the empty partition give ewens(K, t, discount=d)",
         lambda K: _grown(K, _d()),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.pitman-dagger",
         "partitions",
         "PDD.dagger(ewens(K+1, t, discount=d)) = PDA(t, discount=d)",
         lambda K: Equation(PDD.dagger(_pitman(K + 1)), PDA(_t(), discount=_d())),
-        prove=False,
+        no_proof=_NO_RULES,
     ),
     Statement(
         "partitions.not-undiscounted",

@@ -1,7 +1,9 @@
 """Statements as a user writes them, and what may count as a proof of one."""
 
 import functools
+import importlib
 import sys
+from fractions import Fraction
 
 import cloudpickle
 import pytest
@@ -243,3 +245,31 @@ test_all = catalog_tests([
     result = pytester.runpytest_subprocess("-v")
     result.assert_outcomes(passed=1, failed=1, skipped=1)
     result.stdout.fnmatch_lines(["*test_all[[]true] PASSED*", "*right weight:*1/3"])
+
+
+THIRD = Fraction(1, 3)
+
+
+@pytest.mark.parametrize("written", [1 / 3, "1/3", "2/6", THIRD])
+def test_same_reads_a_number_as_a_weight_is_read(written):
+    assert run(lambda: [Same(THIRD, written), Same(written, THIRD)]).status == "holds"
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        *((THIRD, other) for other in (0.333, "0.333", "a third", float("nan"), 1 - 2 / 3)),
+        (THIRD + Fraction(1, 10**30), 1 / 3),
+        (1, 1 - 2**-53),
+        ("1/3", "2/6"),
+        (True, "1"),
+    ],
+)
+def test_same_has_no_tolerance(values):
+    assert run(lambda: Same(*values)).status == "FAILED"
+
+
+@pytest.mark.parametrize("package", ["catalog", "counts", "gaussian", "partitions"])
+def test_a_built_in_statement_says_why_it_seeks_no_proof(package):
+    statements = importlib.import_module(f"catprob.{package}").STATEMENTS
+    assert [s.name for s in statements if not s.prove] == []

@@ -10,6 +10,8 @@ import pytest
 from helpers import ROOT, python
 
 from catprob import *
+from catprob import axioms
+from catprob.catalog import Result
 from catprob.extend import CustomBox, CustomState, Semantics
 
 ALONE = """
@@ -68,7 +70,7 @@ B = Fin(2)
 SHOWN = [
     *(Space, B, M[2](B), D(B), Interval, Dist, uniform(B), Measure, uniform(D(B)), Multiset),
     *(SubDist, Polynomial, Predicate, Channel, mn, mn[2], D, Subdistribution, Monad, Semantics),
-    *(CustomBox, CustomState),
+    *(CustomBox, CustomState, sizes("K"), axioms.positivity, Result),
 ]
 
 

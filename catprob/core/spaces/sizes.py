@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias, final
 
 import attrs
 
+from catprob.core.members import Public
 from catprob.core.messages import brief
 from catprob.errors import DomainError, SpaceError, SymbolicError
 
@@ -79,7 +80,7 @@ def linear(terms: Iterable[tuple[SizeVariable, int]], constant: int) -> SizeLike
 
 @final
 @attrs.frozen(eq=False, repr=False)
-class Size:
+class Size(Public):
     """A size that stands for any natural number. `sizes` makes them.
 
     Sizes can be added, subtracted and multiplied. Comparing them gives a condition to pass to
@@ -93,6 +94,7 @@ class Size:
     terms: tuple[tuple[SizeVariable, int], ...]
     constant: int = 0
 
+    _internal = "constant terms"
     __array_ufunc__ = None
 
     def subs(self, /, **values: Any) -> SizeLike:
