@@ -27,7 +27,7 @@ from catprob.reading.weights import Number, publish, to_weight
 from catprob.render.axes import plot_axes
 from catprob.states.information import in_base
 from catprob.states.sampling import random_source
-from catprob.states.scalars import Scalar, assume_nonzero, substituted
+from catprob.states.scalars import Scalar, assume_nonzero, is_surely_negative, substituted
 
 __all__ = [
     "CustomBox",
@@ -51,6 +51,7 @@ __all__ = [
     "factorial",
     "family",
     "in_base",
+    "is_surely_negative",
     "plot_axes",
     "power",
     "random_source",

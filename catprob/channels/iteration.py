@@ -16,6 +16,7 @@ from catprob.core.box import Args, Box, Instance, Typing
 from catprob.core.messages import brief, shorten
 from catprob.core.monad import Monad
 from catprob.core.program import Program, require_concrete
+from catprob.core.semantics import Semantics, defines
 from catprob.core.spaces.sizes import Size, size_key, size_names
 from catprob.core.spaces.space import Space, beside
 from catprob.core.spelling import bracketed, text
@@ -24,6 +25,7 @@ from catprob.core.types.examples import how_to_restrict
 from catprob.core.types.inference import finished, generic_error, leaf, refine, sequence, structural
 from catprob.core.types.unification import informed, join, meet, widen, width
 from catprob.core.types.widening import fitted_inside
+from catprob.core.wiring import flatten
 from catprob.errors import SpaceError, SymbolicError
 from catprob.probability.backends import backend
 from catprob.probability.evaluation.fixed_states import fixed_state
@@ -36,6 +38,9 @@ from catprob.states.user_functions import evaluating
 # An iteration is written out as a composite if it has so few steps. So is one on several wires
 # with so many joint states, if it fits the limit on boxes, since a composite need not list them.
 _FEW_STEPS, _MANY_STATES = 16, 64
+
+_MANY_STEPS = 256
+"""From so many steps on, a semantics is asked for one box that does them all."""
 
 
 def _composite(term: Term, count: int) -> Term:
@@ -159,11 +164,25 @@ class Iterated(Box):
         parts += [leaf(Iterated(self.inner, count.constant))] * bool(count.constant)
         return refine(functools.reduce(sequence, parts), space, space)
 
+    def _as_one_box(self, count: int, dom: Space, cod: Space) -> Term | None:
+        """The box that the semantics has for so many steps, if it has one."""
+        monad, step = self.monad, self.inner
+        if count < _MANY_STEPS or not (isinstance(monad, Semantics) and defines(monad, "iterated")):
+            return None
+        if step.variables or not (step.known and step.dom == step.cod == dom == cod):
+            return None
+        if (box := monad.iterated(flatten(step), count)) is None:
+            return None
+        box.name = self.text()
+        return leaf(box)
+
     def unfolded(self, dom: Space, cod: Space) -> Term | None:
         if isinstance(self.count, Size):
             return self._parts(self.count, dom) if dom.known and dom == cod else None
         if self._step(dom, cod) is not None:
             return None
+        if (whole := self._as_one_box(self.count, dom, cod)) is not None:
+            return whole
         typed = dom.known and cod.known
         whole = refine(_composite(self.inner, self.count), dom, cod, finish=typed)
         if typed and not whole.known:

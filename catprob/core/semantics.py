@@ -95,6 +95,13 @@ class Semantics(Effect):
         """
         raise NotImplementedError
 
+    def iterated(self, step: Wiring, count: int) -> Box | None:
+        """Optional, for a long `iterate`: one box that does so many steps, one after another.
+
+        The default, None, has the steps written out.
+        """
+        return None
+
     def runs_boxes_of(self, other: Effect) -> bool:
         """Optional: whether `run_wiring` takes the boxes of a monad that this one `embeds`.
 

@@ -118,3 +118,31 @@ def enclosed(form: ClosedForm, bits: int, length: int = 1) -> list[arb]:
         except (ArithmeticError, ValueError):  # a ball that is divided by holds zero
             return [arb("nan")] * length
     return found + [arb(0)] * (length - len(found))
+
+
+class FarCoefficients:
+    """Balls for single Taylor coefficients of a rational function of one wire.
+
+    If n(z) / d(z) is multiplied above and below by d(-z), its denominator is even. So its even and
+    its odd coefficients are again those of rational functions, and the k-th takes log k such steps.
+    This is the method of Bostan and Mori.
+    """
+
+    def __init__(self, quotient: Quotient, bits: int) -> None:
+        self.bits, length = bits, max(quotient.degrees()) + 1
+        with precision(bits, length):
+            self.above, below = (
+                _polynomial(quotient, poly).coeffs() for poly in (quotient.num, quotient.den)
+            )
+        self.below = [below]  # the denominators after 0, 1, 2, ... steps
+
+    def at(self, k: int) -> arb:
+        above = self.above
+        with precision(self.bits):
+            for step in range(k.bit_length()):
+                below = self.below[step]
+                mirrored = flint.arb_poly([-c if i % 2 else c for i, c in enumerate(below)])
+                above = (flint.arb_poly(above) * mirrored).coeffs()[k >> step & 1 :: 2]
+                if step + 1 == len(self.below):
+                    self.below.append((flint.arb_poly(below) * mirrored).coeffs()[::2])
+            return above[0] / self.below[k.bit_length()][0] if above else arb(0)

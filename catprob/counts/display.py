@@ -15,7 +15,7 @@ from catprob.counts.expressions import is_short, published, text_of, to_sympy
 from catprob.counts.forms import ONE, ZERO, ClosedForm, exp, variable
 from catprob.counts.naturals import Nat
 from catprob.counts.quotients import Expr
-from catprob.counts.sampling import Cumulative, numbered
+from catprob.counts.sampling import cumulative_of, numbered
 from catprob.counts.series import coefficient, require_digits
 from catprob.counts.signs import Requirement
 from catprob.extend import Space, plot_axes, require_limit
@@ -165,7 +165,7 @@ def plot(
         if wire in labels:
             return len(labels[wire])
         return 1 + (
-            Cumulative(form, wire).quantile(_TAIL_BITS) if up_to is None else Nat.read(up_to)
+            cumulative_of(form, wire).quantile(_TAIL_BITS) if up_to is None else Nat.read(up_to)
         )
 
     *heights, width = map(length, range(len(space.wires)))

@@ -23,6 +23,9 @@ from catprob.extend import require_limit
 _SHORT_BITS, _FEW_TERMS = 10**7, 500
 """A whole power is multiplied out at once if the result is within these bounds."""
 
+_LOW_POWER = 32
+"""A higher power of a sum in a wire's variable is kept, since products multiply their lengths."""
+
 _FEW_POWERS = 16
 """A polynomial with so few terms need not multiply out the long powers of what is put into it."""
 
@@ -218,7 +221,8 @@ def _whole_power(base: ClosedForm, n: int) -> ClosedForm:
         return ZERO
     if len(base.terms) == 1:
         [((exponent, powers), factor)] = base.terms.items()
-        short = n == -1 or factor.bits_of_power(n) <= _SHORT_BITS
+        high = n > _LOW_POWER and len(factor.num) > 1 and int in map(type, factor.variables)
+        short = n == -1 or (not high and factor.bits_of_power(n) <= _SHORT_BITS)
         lead = rational(factor**n) if short else _kept_power(rational(factor), number(n))
         others = (inner ** (k * number(n)) for inner, k in powers)
         return product([lead, exp(exponent * number(n)), *others])

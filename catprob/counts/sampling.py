@@ -6,22 +6,27 @@ more are taken until the comparison is sure. So no outcome is cut off, and none 
 
 from __future__ import annotations
 
-import bisect
 import itertools
 import random
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from flint import arb
 
 from catprob import WeightError
-from catprob.counts.balls import enclosed, precision
+from catprob.counts.balls import FarCoefficients, enclosed, precision
 from catprob.counts.branches import Branches, summed_over, wires_of
-from catprob.counts.forms import ClosedForm, product, total, variable
+from catprob.counts.forms import ONE, ClosedForm, product, total, variable
 from catprob.counts.naturals import Nat
+from catprob.counts.quotients import Quotient
 from catprob.counts.series import coefficient, require_digits
 from catprob.extend import Space, as_size, random_source, require_limit
 
 _BITS, _FIRST_WEIGHTS = 64, 16
+_FAR, _LOW_DEGREE = 10_000, 64
+"""Beyond this mean, the weights of a rational function of at most this degree are not listed."""
+
 _WHAT = "listing the weights up to a typical count"
 
 
@@ -44,19 +49,64 @@ def numbered(
     return total(marked), labels
 
 
-class Cumulative:
+class Cumulative(ABC):
     """The cumulative weights of one wire's counts, as far and as finely as they are needed."""
 
-    def __init__(self, form: ClosedForm, wire: int) -> None:
-        marginal = summed_over(form, (w for w in wires_of(form) if w != wire))
-        self.form = marginal / summed_over(marginal, [wire])
-        self.bits = 2 * _BITS
-        [mean] = enclosed(summed_over(self.form.derivative(wire), [wire]), self.bits)
-        if mean > _FIRST_WEIGHTS:  # fail before the work, and not after it
-            require_limit("table", int(mean.lower().floor().unique_fmpz() or 0), _WHAT)
-        self._compute(_FIRST_WEIGHTS, _BITS)
+    length: int
+    """The counts below this one are within reach."""
 
-    def _compute(self, length: int, accuracy: int) -> None:
+    @abstractmethod
+    def up_to(self, k: int) -> arb:
+        """The weight of the counts from 0 to k."""
+
+    @abstractmethod
+    def reach(self, length: int, accuracy: int) -> None:
+        """Bring so many counts within reach, to so many bits."""
+
+    def _first(self, is_enough: Callable[[arb], bool], accuracy: int) -> int:
+        while not is_enough(self.up_to(self.length - 1)):
+            self.reach(2 * self.length, accuracy)
+        low, high = 0, self.length - 1
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if is_enough(self.up_to(middle)) else (middle + 1, high)
+        return low
+
+    def place(self, numerator: int, bits: int) -> int | None:
+        """The count that is drawn by all numbers with these first bits, if it is surely one."""
+        with precision(bits + _BITS):
+            low, high = arb((numerator, -bits)), arb((numerator + 1, -bits))
+        k = self._first(lambda ball: not ball <= low, bits)
+        return k if self.up_to(k) >= high and (not k or self.up_to(k - 1) <= low) else None
+
+    def draw(self, source: random.Random) -> int:
+        numerator, bits = source.getrandbits(_BITS), _BITS
+        while (k := self.place(numerator, bits)) is None:
+            numerator, bits = numerator << _BITS | source.getrandbits(_BITS), bits + _BITS
+            self.reach(self.length, bits)
+        return k
+
+    def quantile(self, bits: int) -> int:
+        """A count beyond which lies a weight of at most about `2 ** -bits`."""
+        bound = 1 - arb((1, -bits))
+        return self._first(lambda ball: ball > bound, _BITS)
+
+
+def _is_accurate(ball: arb, accuracy: int) -> bool:
+    return bool(ball.rad() < arb((1, -accuracy - 16)))
+
+
+class Listed(Cumulative):
+    """Sums of all the weights from 0 on."""
+
+    def __init__(self, form: ClosedForm) -> None:
+        self.form, self.bits = form, 2 * _BITS
+        self.reach(_FIRST_WEIGHTS, _BITS)
+
+    def up_to(self, k: int) -> arb:
+        return self.sums[k]
+
+    def reach(self, length: int, accuracy: int) -> None:
         while True:
             require_digits(self.bits)
             require_limit("table", length, _WHAT)
@@ -67,33 +117,48 @@ class Cumulative:
                     "from_generating_function was given"
                 )
             with precision(self.bits):
-                self.sums = list(itertools.accumulate(weights))
-                if self.sums[-1].rad() < arb((1, -accuracy - 16)):
-                    return
+                self.sums: list[arb] = list(itertools.accumulate(weights))
+            self.length = length
+            if _is_accurate(self.sums[-1], accuracy):
+                return
             self.bits *= 2
 
-    def place(self, numerator: int, bits: int) -> int | None:
-        """The count that is drawn by all numbers with these first bits, if it is surely one."""
-        with precision(bits + _BITS):
-            low, high = arb((numerator, -bits)), arb((numerator + 1, -bits))
-        while self.sums[-1] <= low:
-            self._compute(2 * len(self.sums), bits)
-        k = bisect.bisect_left(self.sums, True, key=lambda ball: not ball <= low)
-        return k if self.sums[k] >= high and (not k or self.sums[k - 1] <= low) else None
 
-    def draw(self, source: random.Random) -> int:
-        numerator, bits = source.getrandbits(_BITS), _BITS
-        while (k := self.place(numerator, bits)) is None:
-            numerator, bits = numerator << _BITS | source.getrandbits(_BITS), bits + _BITS
-            self._compute(len(self.sums), bits)
-        return k
+class Unlisted(Cumulative):
+    """Single coefficients of `g / (1 - z)`, for a generating function g that is rational."""
 
-    def quantile(self, bits: int) -> int:
-        """A count beyond which lies a weight of at most about `2 ** -bits`."""
-        bound = 1 - arb((1, -bits))
-        while not self.sums[-1] > bound:
-            self._compute(2 * len(self.sums), _BITS)
-        return next(k for k, ball in enumerate(self.sums) if ball > bound)
+    def __init__(self, sums: Quotient) -> None:
+        self.sums, self.coefficients = sums, FarCoefficients(sums, 4 * _BITS)
+        self.length, self.accuracy = _FIRST_WEIGHTS, _BITS
+        self.found: dict[int, arb] = {}
+
+    def up_to(self, k: int) -> arb:
+        while k not in self.found:
+            if _is_accurate(ball := self.coefficients.at(k), self.accuracy):
+                self.found[k] = ball
+            else:
+                require_digits(bits := 2 * self.coefficients.bits)
+                self.coefficients = FarCoefficients(self.sums, bits)
+        return self.found[k]
+
+    def reach(self, length: int, accuracy: int) -> None:
+        self.length = length
+        if accuracy > self.accuracy:
+            self.accuracy, self.found = accuracy, {}
+
+
+def cumulative_of(form: ClosedForm, wire: int) -> Cumulative:
+    """The cumulative weights of one wire, listed unless they reach far and can be found singly."""
+    marginal = summed_over(form, (w for w in wires_of(form) if w != wire))
+    marginal /= summed_over(marginal, [wire])
+    [mean] = enclosed(summed_over(marginal.derivative(wire), [wire]), 2 * _BITS)
+    if mean > _FAR:
+        sums = (marginal / (ONE - variable(wire))).rational()
+        if sums is not None and sums.variables == (wire,) and max(sums.degrees()) <= _LOW_DEGREE:
+            return Unlisted(sums)
+        # This fails before the work, and not after it.
+        require_limit("table", int(mean.lower().floor().unique_fmpz() or 0), _WHAT)
+    return Listed(marginal)
 
 
 def sample(branches: Branches, space: Space, count: int, seed: object) -> list[Any]:
@@ -107,7 +172,7 @@ def sample(branches: Branches, space: Space, count: int, seed: object) -> list[A
         for wire in range(len(space.wires)):
             if drawn not in given:
                 form = coefficient(form, wire - 1, drawn[-1]) if drawn else form
-                given[drawn] = form, Cumulative(form, wire)
+                given[drawn] = form, cumulative_of(form, wire)
             form, cumulative = given[drawn]
             drawn += (cumulative.draw(source),)
         return space.pack([labels[i][k] if i in labels else k for i, k in enumerate(drawn)])

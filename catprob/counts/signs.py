@@ -35,6 +35,7 @@ from catprob.counts.forms import (
     total,
 )
 from catprob.counts.quotients import Expr
+from catprob.extend import is_surely_negative
 
 _PRECISIONS = (128, 1024, 16384)
 _TRIAL_POINTS = 3
@@ -128,7 +129,7 @@ def is_zero(form: ClosedForm) -> bool:
 def _is_negative(form: ClosedForm) -> bool:
     """Whether it is surely negative. Symbols are taken on trust unless their assumptions tell."""
     if form.symbols:
-        return is_short(form) and bool(to_sympy(form, {}).is_negative)
+        return is_short(form) and is_surely_negative(to_sympy(form, {}))
     if (constant := form.constant()) is not None:
         return constant < 0
     if (sign := _proved_sign(form)) is None and not is_zero(form):

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from flint import fmpq, fmpq_mat
 
 from catprob import WeightError
+from catprob.extend import is_surely_negative
 from catprob.gaussian.matrices import (
     Entry,
     Rows,
@@ -33,7 +34,7 @@ def shown(number: Entry) -> str:
 
 def _is_negative(number: Entry) -> bool:
     """Whether it is known to be. A symbol is taken on trust, unless its assumptions say more."""
-    return bool(number < 0 if isinstance(number, fmpq) else published(number).factor().is_negative)
+    return number < 0 if isinstance(number, fmpq) else is_surely_negative(published(number))
 
 
 def require_variances(variances: Sequence[Entry], what: str) -> None:

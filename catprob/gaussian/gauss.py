@@ -23,6 +23,7 @@ from catprob.extend import (
 from catprob.gaussian.approximate import Spread, plot
 from catprob.gaussian.arithmetic import operator_kernel
 from catprob.gaussian.information import density, entropy, expression, kl_divergence
+from catprob.gaussian.iteration import IterationBox, can_be_squared
 from catprob.gaussian.kernels import Kernel
 from catprob.gaussian.matrices import Entry, Row, entry, published
 from catprob.gaussian.reading import read_state
@@ -75,6 +76,9 @@ class Gauss(Semantics):
 
     def conditional(self, joint: Wiring, given: int) -> PosteriorBox:
         return PosteriorBox(joint, given, self)
+
+    def iterated(self, step: Wiring, count: int) -> IterationBox | None:
+        return IterationBox(step, count, self) if can_be_squared(step) else None
 
     def substitute(self, value: Gaussian, values: Any) -> Gaussian:
         return Gaussian.of_kernel(value.kernel.substituted(values))
@@ -174,7 +178,7 @@ class Gaussian(CustomState):
         return sympy.Matrix([list(map(expression, row)) for row in self.kernel.covariance()])
 
     def density(self, *point: object) -> Any:
-        """The density at a point, one argument a wire, as an exact SymPy expression.
+        """The exact density at a point, which is a vector or one argument for each wire.
 
         With no argument it is a formula in `x0, x1, ...`. If `x0` is a symbol of yours, it uses
         `x0_`. A singular Gaussian has no density.
@@ -185,6 +189,8 @@ class Gaussian(CustomState):
         """
         if not point:
             point = self._coordinates()
+        if len(point) == 1 and isinstance(point[0], Iterable) and not isinstance(point[0], str):
+            point = tuple(point[0])
         read = self.space.read(point[0] if len(point) == 1 else point)
         return density(self.kernel, list(map(entry, self.space.unpack(read))))
 

@@ -46,6 +46,10 @@ class Kernel:
         return len(self.mean)
 
     @property
+    def slopes(self) -> Rows:
+        return [row[:-1] for row in self.mean]
+
+    @property
     def offset(self) -> Row:
         return [row[-1] for row in self.mean]
 

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from catprob.algebra.ratio import Ratio, Weight, inverse
 from catprob.algebra.rings import from_fmpq
-from catprob.algebra.symbols import is_opaque, is_zero, tidy
+from catprob.algebra.symbols import Expr, is_opaque, is_zero, tidy
 from catprob.errors import WeightError
 from catprob.reading.weights import Number, publish, to_weight
 from catprob.states.substitution import Assignment, substitute_symbols
@@ -110,6 +110,22 @@ def assume_nonzero(number: object) -> None:
     (a,)
     """
     inverse(_weight_of(number))
+
+
+def is_surely_negative(formula: Expr) -> bool:
+    """Whether a SymPy expression is plainly negative at all real values that its symbols allow.
+
+    >>> import sympy
+    >>> from catprob.extend import is_surely_negative
+    >>> t = sympy.Symbol("t")
+    >>> is_surely_negative(-t**2 - 1), is_surely_negative(-t)
+    (True, False)
+    """
+    import sympy
+
+    unsure = (symbol for symbol in formula.free_symbols if symbol.is_real is None)
+    real = formula.xreplace({symbol: sympy.Dummy(real=True) for symbol in unsure})
+    return bool(real.is_negative or real.factor().is_negative)
 
 
 def substituted(number: object, values: Assignment) -> Number:

@@ -1,4 +1,5 @@
 import pickle
+import random
 import statistics
 from fractions import Fraction
 
@@ -10,6 +11,8 @@ from catprob import *
 from catprob.catalog import Bounds, verify
 from catprob.counts import *
 from catprob.counts.balls import enclosed, precision
+from catprob.counts.forms import ONE, variable
+from catprob.counts.sampling import Listed, Unlisted
 
 a, b, p = sympy.symbols("a b p", positive=True)
 q = sympy.Symbol("q")
@@ -307,3 +310,31 @@ def test_finite_channels_are_compared_on_all_counts():
     assert check(observe({3}) @ plus, observe({3}) @ plus @ swap)
     with pytest.raises(UndecidableError, match="no known generating function"):
         check(Channel(lambda n: {min(n, 50): 1}, Nat, Nat), idn)
+
+
+def test_far_cumulative_weights_agree_with_listed_ones():
+    state = plus @ (negative_binomial(3, "1/40") * thin("1/3")(5))
+    [(_, form)] = state.branches
+    listed, unlisted = Listed(form), Unlisted((form / (ONE - variable(0))).rational())
+    listed.reach(300, 64)
+    assert all(listed.up_to(k).overlaps(unlisted.up_to(k)) for k in range(300))
+    draws = [[c.draw(random.Random(seed)) for seed in range(30)] for c in (listed, unlisted)]
+    assert draws[0] == draws[1]
+
+
+def test_a_geometric_with_a_huge_mean_is_sampled():
+    draws = geometric(Fraction(1, 10**9)).sample(60, seed=0)
+    assert 0.6 < statistics.mean(draws) / 10**9 < 1.4
+
+
+def test_long_binomials_are_added():
+    both = plus @ (thin("1/2")(1200) * thin("1/3")(1500))
+    assert (both.mean(), both.variance()) == (1100, Fraction(1900, 3))
+    assert both[1] == (1200 + 750) * Fraction(1, 2) ** 1200 * Fraction(2, 3) ** 1500
+    assert plus @ (thin("1/2")(20) * thin("1/2")(25)) == thin("1/2")(45) != thin("1/2")(46)
+
+
+@pytest.mark.parametrize("make", [lambda: poisson(-(q**2) - 1), lambda: thin(q**2 + 2)])
+def test_a_parameter_that_no_real_value_mends_is_refused(make):
+    with pytest.raises(WeightError, match="cannot be"):
+        make()

@@ -274,3 +274,35 @@ def test_values_print_pickle_and_draw():
 def test_bad_input(error, bad):
     with pytest.raises(error):
         bad()
+
+
+def test_a_long_iteration_agrees_with_its_steps():
+    step = linear([[1, "1/2"], [-1, "1/3"]], [1, 2], [[2, 1], [1, 1]])
+    assert step.iterate(300) == step.iterate(150) @ step.iterate(150)
+    assert step.iterate(301) != step.iterate(150) @ step.iterate(150)
+    with pytest.raises(TooLargeError, match="digits"):
+        linear([["1/2"]]).iterate(10**12)(1)
+
+
+def test_a_long_iteration_reads_a_function_anew():
+    drift = [1]
+    noise = Channel(lambda: normal(drift[0], 2), I, R, normal(0, 1).monad)
+    walk = diagram(lambda x: x + noise(), dom=R).iterate(10**9)
+    assert walk(3) == normal(10**9 + 3, 2 * 10**9)
+    drift[0] = 0
+    assert walk(3) == normal(3, 2 * 10**9)
+
+
+def test_a_long_iteration_of_a_python_function_is_run_step_by_step():
+    step = linear([[1]], 1) @ Channel.deterministic(abs, R, R)
+    assert step.iterate(300)(-5) == normal(305, 0)
+
+
+def test_a_density_takes_a_vector():
+    state = normal([0, 0], [1, 2])
+    assert state.density([1, 2]) == state.density(np.array([1, 2])) == state.density(1, 2)
+
+
+def test_a_variance_that_no_real_value_mends_is_refused():
+    with pytest.raises(WeightError, match="variance"):
+        normal(0, -(sympy.Symbol("t") ** 2) - 1)
