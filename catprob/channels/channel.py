@@ -18,7 +18,7 @@ from catprob.channels.abstract import AbstractBox
 from catprob.channels.conditionals import dagger, disintegration, normalisation
 from catprob.channels.function_box import FunctionBox, as_monad
 from catprob.channels.iteration import iterate, stationary
-from catprob.channels.loops import until
+from catprob.channels.loops import stop_of, until
 from catprob.channels.matrix_box import MatrixBox
 from catprob.channels.matrix_reading import matrix_rows
 from catprob.channels.operators import (
@@ -35,7 +35,7 @@ from catprob.channels.state_box import StateBox
 from catprob.channels.subs import instance_for
 from catprob.channels.surgery import replace
 from catprob.channels.symbolic_matrix import SymbolicMatrix
-from catprob.channels.tabulation import columns_of, tabulate
+from catprob.channels.tabulation import matrix_spaces, tabulate
 from catprob.core.box import Args, Box
 from catprob.core.morphism import Morphism, composed
 from catprob.core.operands import Operand, term_of
@@ -55,7 +55,7 @@ from catprob.probability.observation import Observe
 from catprob.reading.weights import Number
 from catprob.states.display import Drawn, Tabulated
 from catprob.states.multiset import Multiset
-from catprob.states.predicates import Predicate, as_predicate
+from catprob.states.predicates import Predicate
 from catprob.states.state import Evidence, State
 
 
@@ -233,7 +233,7 @@ class Channel(Morphism, Tabulated, Drawn):
         """The weights row by row, in their inner form. This is for the library's own modules."""
         term, monad = finished(self.term), self.monad
         program = backend(monad).program(term)
-        dom, cod = self.dom, columns_of(term, self.dom, self.cod)
+        dom, cod = matrix_spaces(term, self.dom, self.cod)
         _limits.require_table(dom.size * cod.size, "this matrix")
         values = program.at_each([dom.unpack(x) for x in dom])
         return [backend(monad).weights_of(value, cod.listing) for value in values]
@@ -243,7 +243,7 @@ class Channel(Morphism, Tabulated, Drawn):
         import sympy
 
         rows = [list(map(to_sympy, row)) for row in self.raw_matrix()]
-        shape = self.dom.size, len(rows[0]) if rows else self.cod.size
+        shape = len(rows), len(rows[0]) if rows else self.cod.size
         if any(w.is_Rational and w.q.bit_length() > 2000 for row in rows for w in row):
             # Matrix() would bring each of these long numbers to lowest terms once more.
             return sympy.polys.matrices.DomainMatrix(rows, shape, sympy.EXRAW).to_Matrix()
@@ -289,7 +289,7 @@ class Channel(Morphism, Tabulated, Drawn):
         >>> print(walk.until({0, 4})(1))
         3/4|0> + 1/4|4>
         """
-        return of_box(until(self.term, inference.leaf(Observe(as_predicate(stop), None, None))))
+        return of_box(until(self.term, inference.leaf(Observe(stop_of(stop), None, None))))
 
     def stationary(self) -> Any:
         """The state with `c @ state == state`, or an error that says why there is not just one.

@@ -32,10 +32,11 @@ from catprob.core.types.examples import how_to_restrict
 from catprob.core.types.inference import finished, refine
 from catprob.core.types.unification import meet
 from catprob.core.types.widening import fitted
-from catprob.errors import DomainError, SpaceError
+from catprob.errors import DomainError, SpaceError, WeightError
 from catprob.probability.evaluation.table_program import TableProgram
 from catprob.probability.monads import D
 from catprob.probability.subdistribution import Subdistribution
+from catprob.states.predicates import Predicate, as_predicate
 from catprob.states.user_functions import evaluating
 
 Rows: TypeAlias = dict[int, dict[int, Weight]]
@@ -178,6 +179,16 @@ class Until(Box):
 
     def with_inner_terms(self, terms: Sequence[Term]) -> Box:
         return Until(*terms)
+
+
+def stop_of(stop: object) -> Predicate:
+    """What a user gives as the end of a loop. A list could be elements or chances of stopping."""
+    if isinstance(stop, list | tuple | range | int):
+        raise WeightError(
+            f"cannot stop at {brief(stop)}: give the elements at which to stop as a set, such as "
+            "{0, 4}, or give a function or a Predicate"
+        )
+    return as_predicate(stop)
 
 
 def until(step: Term, test: Term) -> Until:

@@ -7,6 +7,7 @@ from typing import Any, TypeGuard
 from multipledispatch import Dispatcher
 
 from catprob.algebra.probing import watching
+from catprob.channels.abstract import abstract_boxes
 from catprob.channels.function_box import FunctionBox
 from catprob.channels.state_box import PartialStateBox
 from catprob.core.messages import shorten
@@ -73,6 +74,9 @@ def _push_state(channel: HasTerm, state: State) -> Any:
     term = channel.term
     if is_own_value(term, state):
         return _push_value(channel, state)
+    if term.symbolic and not term.dom.variables and any(abstract_boxes(term)):
+        term, state = fit_state(term, state)  # nothing can be computed, so this stays a diagram
+        return composed(term_of(state), term, TENSOR_HABIT)
     if term.symbolic:
         raise SymbolicError(
             f"{shorten(text(term))} is symbolic, so it cannot push a state forward. Give its names "

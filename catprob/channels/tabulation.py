@@ -16,6 +16,7 @@ import attrs
 
 from catprob import _limits
 from catprob.algebra.ledger import Ledger, recording, replay
+from catprob.channels.conditionals import Conditional
 from catprob.channels.function_box import CustomBox
 from catprob.channels.matrix_box import MatrixBox
 from catprob.channels.unused_boxes import audit_inner_terms
@@ -27,7 +28,8 @@ from catprob.core.spaces.space import Space, beside
 from catprob.core.spelling import bracketed, text
 from catprob.core.terms import Term, all_leaves
 from catprob.core.types.examples import how_to_restrict
-from catprob.core.types.inference import finished
+from catprob.core.types.inference import finished, projection, sequence
+from catprob.core.wiring import flatten
 from catprob.errors import (
     DomainError,
     NoDaggerError,
@@ -108,6 +110,31 @@ def _as_output(record: _Record, cod: Space) -> _Record:
         return record
     ((outcome, _),) = record.value.table.numerators()
     return record._replace(value=cod.export(outcome))
+
+
+def rows_of(term: Term, dom: Space) -> Space:
+    """The space of a matrix's rows: `dom`, with each open size that a conditional settles.
+
+    A conditional is defined only at what can be observed, and all of that may have one size.
+    """
+    if dom.finite or term.variables or not (term := finished(term)).known:
+        return dom
+    wiring = flatten(term)
+    wires = dict(zip(wiring.inputs, dom.wires, strict=True))
+    for node in wiring.nodes:
+        if isinstance(box := node.box, Conditional) and not wires.keys().isdisjoint(node.ins):
+            seen = sequence(box.joint, projection(box.joint.cod, box.given))
+            observed = columns_of(seen, seen.dom, seen.cod.unrestricted())
+            for wire, space in zip(node.ins, observed.wires, strict=False):
+                if wire in wires and not wires[wire].finite and space.lies_within(wires[wire]):
+                    wires[wire] = space
+    return beside(wires.values())
+
+
+def matrix_spaces(term: Term, dom: Space, cod: Space) -> tuple[Space, Space]:
+    """The spaces of the rows and of the columns of the matrix of a term of this type."""
+    rows = rows_of(term, dom)
+    return rows, columns_of(term, rows, cod)
 
 
 def columns_of(term: Term, dom: Space, cod: Space) -> Space:

@@ -8,7 +8,7 @@ from typing import Any
 from catprob.algebra.ratio import Ratio, Weight
 from catprob.algebra.symbols import Expr
 from catprob.channels.channel import Channel, as_channel
-from catprob.channels.tabulation import columns_of
+from catprob.channels.tabulation import matrix_spaces
 from catprob.core.messages import brief
 from catprob.errors import WeightError, import_extra
 from catprob.reading.weights import publish
@@ -35,7 +35,8 @@ def to_numpy(subject: Channel | State, dtype: object) -> Any:
     array = as_array([weight for row in channel.raw_matrix() for weight in row], dtype)
     if isinstance(subject, State):
         return array
-    return array.reshape(channel.dom.size, columns_of(channel.term, channel.dom, channel.cod).size)
+    rows, columns = matrix_spaces(channel.term, channel.dom, channel.cod)
+    return array.reshape(rows.size, columns.size)
 
 
 def state_matrix(state: State) -> Expr:

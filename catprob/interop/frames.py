@@ -9,7 +9,7 @@ from catprob import _limits
 from catprob.algebra.formal_sums import raw_items
 from catprob.algebra.ratio import Weight
 from catprob.channels.channel import Channel
-from catprob.channels.tabulation import columns_of
+from catprob.channels.tabulation import matrix_spaces
 from catprob.core.messages import brief
 from catprob.core.spaces.space import Space
 from catprob.errors import WeightError, import_extra
@@ -53,7 +53,7 @@ def to_pandas(value: Channel | Discrete | Multiset, dtype: object) -> Any:
     pandas = import_extra("pandas", "pandas")
     if isinstance(value, Channel):
         cells, dtype = _cells(pandas, [w for row in value.raw_matrix() for w in row], dtype)
-        dom, cod = value.dom, columns_of(value.term, value.dom, value.cod)
+        dom, cod = matrix_spaces(value.term, value.dom, value.cod)
         index = _index(pandas, dom, dom.listing, "input")
         columns = _index(pandas, cod, cod.listing, "output")
         return pandas.DataFrame(cells.reshape(dom.size, cod.size), index, columns, dtype)

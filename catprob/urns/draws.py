@@ -32,7 +32,7 @@ from catprob.core.spaces.sizes import Size, surely_less
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf, Term
 from catprob.core.types.unification import colours, meet
-from catprob.errors import DomainError, SpaceError
+from catprob.errors import DomainError, SpaceError, SymbolicError
 from catprob.probability.evaluation.shortcuts import HasWeights, PushesTables, TakesLaws
 from catprob.probability.monads import D
 from catprob.states.dist import Simplex
@@ -338,7 +338,15 @@ class AddOnes(UrnBox):
 
     def infer(self, dom: Space, cod: Space) -> tuple[Space, Space]:
         base = colours(*super().infer(dom, cod))
-        return _resized("add_ones", dom, cod, base.size if base.known else None)
+        try:
+            gain = base.size if base.known else None
+        except (DomainError, SymbolicError) as error:
+            raise type(error)(
+                f"add_ones adds a ball for each element of {base!r}, and their number cannot be "
+                "written as a symbolic size: let one object stand for these colours, as in "
+                "M[K](X), or give a concrete space"
+            ) from None
+        return _resized("add_ones", dom, cod, gain)
 
     def typing(self, dom: Space, cod: Space) -> Typing:
         base = colours_of(cod)

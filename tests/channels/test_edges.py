@@ -269,3 +269,33 @@ def test_mixture_advice_works():
     with pytest.raises(WeightError, match="normalise=True"):
         mixture([("1/3", c), ("1/3", flip)])
     assert mixture([(1, c), (1, flip)], normalise=True) == mixture([(0.5, c), (0.5, flip)])
+
+
+def test_a_dagger_has_a_matrix_if_all_that_can_be_observed_has_one_size():
+    def blurred(cod):
+        keep = Channel.deterministic(lambda urn: urn, M[2](B), cod)
+        return mixture([("1/3", keep), ("2/3", mn[2] @ flrn.sharp())])
+
+    loose, sized = (blurred(cod).dagger(uniform(M[2](B))) for cod in (M(B), M[2](B)))
+    assert loose.matrix() == sized.matrix() and loose.to_numpy().shape == (3, 3)
+    assert loose.to_pandas().equals(sized.to_pandas())
+    assert (c * loose).matrix() == (c * sized).matrix()
+    growing = Channel.deterministic(lambda x: Multiset({0: x}), B, M(B))
+    with pytest.raises(SpaceError, match="not finite"):
+        growing.dagger(prior).matrix()
+
+
+def test_an_abstract_channel_after_a_state_is_a_diagram():
+    unknown = Channel.abstract("unknown", B, B)
+    found = Equation(unknown @ Dist({0: 1}), prior).solve(unknown)
+    assert found.channel(0) == prior and (unknown @ prior).subs(unknown=c)() == c @ prior
+
+
+def test_slips_are_named():
+    (K, L), (X, Y) = sizes("K L"), objects("X Y")
+    with pytest.raises(SymbolicError, match="add_ones adds a ball for each element"):
+        add_ones.on(M[L](M[K](X).full))
+    with pytest.raises(SpaceError, match="has no wire X"):
+        Equation.independent(Channel.abstract("joint", I, X * Y), X, Y)
+    with pytest.raises(WeightError, match="as a set"):
+        c.until([0, 1])

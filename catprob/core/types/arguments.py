@@ -117,7 +117,8 @@ def typed_at(term: Term, dom: Space, what: object) -> Term:
 
 def places(space: Space, wires: Any) -> list[int]:
     """One wire number or several as a checked list. Negative numbers count from the end."""
-    listed = list(wires) if isinstance(wires, Iterable) else [wires]
+    several = isinstance(wires, Iterable) and not isinstance(wires, Space)
+    listed = list(wires) if several else [wires]
     count = len(space.wires)
     for wire in listed:
         if isinstance(wire, bool) or not hasattr(wire, "__index__") or not -count <= wire < count:
