@@ -21,7 +21,9 @@ from catprob.counts.signs import Requirement
 from catprob.extend import Space, plot_axes, require_limit
 
 _LATEX_NAMES = {"poisson": "Poisson", "geometric": "Geometric", "negative_binomial": "NegBin"}
-_SPACED_BARS = 60
+_SPACED_BARS, _SINGLE_BARS = 60, 2000
+_BYTES_PER_WEIGHT = 1000
+"""About what a weight takes on its way to Matplotlib, as a ball and in the outline."""
 _TAIL_BITS = 12
 """By default a plot leaves out a weight of at most 2 ** -12 on each wire."""
 
@@ -154,6 +156,15 @@ def _floats(form: ClosedForm, length: int) -> list[float]:
         require_digits(bits := 2 * bits)
 
 
+def _bars(ax: Any, weights: list[float], style: dict[str, Any]) -> None:
+    """Matplotlib is slow to draw many bars, so those become one filled outline."""
+    counts = range(len(weights))
+    if len(counts) > _SINGLE_BARS:
+        ax.fill_between(counts, weights, step="mid", **style)
+    else:
+        ax.bar(counts, weights, **{"width": 0.8 if len(counts) <= _SPACED_BARS else 1, **style})
+
+
 def plot(
     branches: Branches, space: Space, ax: Any, up_to: int | None, style: dict[str, Any]
 ) -> Any:
@@ -170,6 +181,7 @@ def plot(
 
     *heights, width = map(length, range(len(space.wires)))
     require_limit("table", width * max(heights, default=1), "this plot")
+    require_limit("memory", width * _BYTES_PER_WEIGHT, "this plot, which up_to= would shorten,")
     forms = [coefficient(form, 0, k) for k in range(heights[0])] if heights else [form]
     rows = [_floats(row, width) for row in forms]
     ax = plot_axes(ax, style.pop("figsize", None))
@@ -177,8 +189,7 @@ def plot(
         ax.figure.colorbar(ax.imshow(rows, **{"aspect": "auto", **style}), label="weight")
         ax.set_ylabel("wire 0")
     else:
-        gaps = {"width": 0.8 if width <= _SPACED_BARS else 1}
-        ax.bar(range(width), rows[0], **{"alpha": 0.7, **gaps, **style})
+        _bars(ax, rows[0], {"alpha": 0.7, **style})
         ax.set_ylabel("weight")
     for wire, axis in zip(reversed(range(len(space.wires))), (ax.xaxis, ax.yaxis), strict=False):
         if wire in labels:

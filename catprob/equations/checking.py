@@ -11,6 +11,7 @@ from catprob._moved import restore_fields
 from catprob.channels.channel import Channel, as_channel, of_term
 from catprob.channels.structure import copy, pair
 from catprob.channels.subs import instance_for
+from catprob.channels.tabulation import rows_of
 from catprob.core.messages import brief, shorten
 from catprob.core.operands import HasTerm, how_to_use
 from catprob.core.semantics import Semantics
@@ -35,6 +36,7 @@ from catprob.errors import SpaceError, UndecidableError, ascii_text
 from catprob.probability.monads import D
 from catprob.states.display import Drawn
 from catprob.states.measures.covering import cover
+from catprob.states.multiset_spaces import Multisets
 from catprob.states.user_functions import evaluating
 
 if TYPE_CHECKING:
@@ -98,6 +100,16 @@ def is_symbolic(sides: Iterable[Any], spaces: Iterable[Space | None] = ()) -> bo
     )
 
 
+def _has_open_size(space: Space) -> bool:
+    return any(isinstance(wire, Multisets) and wire.balls is None for wire in space.wires)
+
+
+def _observable(sides: Sequence[Side]) -> Space | None:
+    """A finite space outside which no side is defined, because each starts with a conditional."""
+    first, *others = (rows_of(term, term.dom) for term in unify(sides, None)[0])
+    return first if first.finite and all(other == first for other in others) else None
+
+
 def _check_chain(
     sides: Sequence[Side],
     on: On,
@@ -111,6 +123,8 @@ def _check_chain(
         return equation.prove(None if on is None else [space for space in spaces if space])
     with evaluating():
         tasks = [task_for(sides, space, almost_surely) for space in spaces]
+        if on is None and almost_surely is None and _has_open_size(tasks[0].judge.dom):
+            tasks = [task_for(sides, _observable(sides), None)]
         for task in tasks if len(tasks) > 1 else ():
             judge = task.judge
             if task.inputs is None and not judge.monad.cases([p.whole for p in judge.programs]):

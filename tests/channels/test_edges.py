@@ -280,6 +280,10 @@ def test_a_dagger_has_a_matrix_if_all_that_can_be_observed_has_one_size():
     assert loose.matrix() == sized.matrix() and loose.to_numpy().shape == (3, 3)
     assert loose.to_pandas().equals(sized.to_pandas())
     assert (c * loose).matrix() == (c * sized).matrix()
+    other = blurred(M(B)).dagger(mn[2](prior))
+    assert check(loose, loose).cases == 3 and loose != other
+    with pytest.raises(UndecidableError, match="infinite"):
+        check(loose, uniform(M[2](B)) @ discard.on(M(B)))
     growing = Channel.deterministic(lambda x: Multiset({0: x}), B, M(B))
     with pytest.raises(SpaceError, match="not finite"):
         growing.dagger(prior).matrix()

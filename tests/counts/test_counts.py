@@ -338,3 +338,10 @@ def test_long_binomials_are_added():
 def test_a_parameter_that_no_real_value_mends_is_refused(make):
     with pytest.raises(WeightError, match="cannot be"):
         make()
+
+
+def test_a_wide_plot_is_one_outline_and_a_huge_one_is_refused():
+    ax = geometric("1/1000").plot()
+    assert not ax.patches and ax.dataLim.x1 > 8000 and ax.dataLim.y1 == pytest.approx(0.001)
+    with pytest.raises(TooLargeError, match="up_to="):
+        geometric("1/1000000").plot()
