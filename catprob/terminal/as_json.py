@@ -6,6 +6,8 @@ import json
 
 from catprob import __version__
 from catprob.catalog import Statement
+from catprob.equations.solution import Solution
+from catprob.equations.verdict import Verdict
 from catprob.terminal.reporting import Outcome, Reporter
 
 
@@ -23,6 +25,12 @@ def _print(**document: object) -> None:
     print(json.dumps({"version": __version__, **document}, indent=2))
 
 
+def _tested(answer: Verdict | Solution) -> dict[str, object]:
+    """An equation that was solved does not hold for all channels, so it names its unknown."""
+    solved = {"solved_for": answer.unknown} if isinstance(answer, Solution) else {}
+    return {**answer.about.to_dict(), **solved}
+
+
 class JsonReport(Reporter):
     """Exact values are written as text, because JSON has no fractions."""
 
@@ -34,7 +42,7 @@ class JsonReport(Reporter):
         found = result.counterexample
         fields = _statement(source, result.statement) | {
             "status": result.status,
-            "tested": [about.to_dict() for about in result.tested],
+            "tested": list(map(_tested, result.answers)),
             "tested_at": "" if result.proofs else result.checked_at,
             "undecided": result.undecided and result.undecided.to_dict(),
             "proved": bool(result.proofs),

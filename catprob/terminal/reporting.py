@@ -11,6 +11,7 @@ import attrs
 
 from catprob.catalog import Bounds, Result, Statement
 from catprob.equations import wording
+from catprob.equations.solution import Solution
 from catprob.errors import ascii_text
 from catprob.report.content import instance
 
@@ -78,7 +79,8 @@ class Reporter(ABC):
             return []
         lines = []
         for answer in result.answers[:_MOST_TESTED]:
-            claim = wording.text_of(wording.holding(answer.about, fold=True))
+            found = [*answer.solvers(), " solves "] if isinstance(answer, Solution) else []
+            claim = wording.text_of([*found, *wording.holding(answer.about, fold=True)])
             lines.append(f"{f'tested {instance(result)}'.strip()}: {claim}")
             given = wording.given(answer.about)
             lines += [f"  {each}" for each in given if each.heading != "Refutes"]

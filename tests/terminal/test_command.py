@@ -198,3 +198,15 @@ def test_progress_shows_and_ctrl_c_stops_all_processes(tmp_path, jobs):
     for file in tmp_path.glob("*.pid"):
         with pytest.raises(ProcessLookupError):
             os.kill(int(file.stem), 0)
+
+
+def test_an_equation_that_was_solved_is_not_shown_as_a_law(tmp_path, capsys):
+    (path := tmp_path / "solved.py").write_text(
+        "from catprob import *\nfrom catprob.catalog import Statement\n"
+        "u = Channel.abstract('u', Fin(2), Fin(2))\n"
+        "STATEMENTS = [Statement('root', '', '', lambda: Equation(u, idn).solve(u))]\n"
+    )
+    assert main(["--catalog", str(path), "-v"]) == 0
+    assert "tested: exactly one channel u: Fin(2) -> Fin(2) in D solves" in capsys.readouterr().out
+    assert main(["--catalog", str(path), "--json"]) == 0
+    assert '"solved_for": "u: Fin(2) -> Fin(2) in D"' in capsys.readouterr().out
