@@ -8,7 +8,7 @@ A proof trusts that checker, the definitions in `urns.plate`, and the folder `tr
 beside that folder look for proofs and write them out.
 """
 
-from catprob.proofs.plates.deriving import derive, has_plates
+from catprob.proofs.plates.deriving import derive
 from catprob.proofs.plates.refuting import refute
 
-__all__ = ["derive", "has_plates", "refute"]
+__all__ = ["derive", "refute"]

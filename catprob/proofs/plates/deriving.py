@@ -9,9 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 
 from catprob import _limits
 from catprob.channels.abstract import abstract_boxes
-from catprob.core.box import Box
-from catprob.core.powers import Repeated
-from catprob.core.terms import Term, all_leaves
 from catprob.core.types.unification import colours
 from catprob.proofs import counting
 from catprob.proofs.claims import Claim, Derivation, StuckError
@@ -27,25 +24,13 @@ from catprob.proofs.plates.normalising import Normaliser, layers
 from catprob.proofs.plates.postponing import drawing_last
 from catprob.proofs.plates.printing import chain_of, plates_text
 from catprob.proofs.plates.trusted.rulebook import Rulebook
+from catprob.proofs.special_boxes import has_plates
 from catprob.states.dist import Simplex
 from catprob.states.multiset_spaces import Multisets
-from catprob.urns.base import LibraryBox
 from catprob.urns.draws import Multinomial
-from catprob.urns.functors import Lifted, Sharp
 
 _STEPS_A_REWRITE, _STEPS_A_CALCULATION = 50, 1200
 """What the use of a premise, and a question to the other provers, cost of `limits(search=)`."""
-
-
-def _is_only_a_plate(box: Box) -> bool:
-    if isinstance(box, LibraryBox):
-        return box.definition is not None and box.formula is None
-    return isinstance(box, Lifted | Sharp | Repeated)
-
-
-def has_plates(term: Term) -> bool:
-    """Whether the term has a box of which only the method of plates knows any law."""
-    return any(_is_only_a_plate(leaf.box) for leaf in all_leaves(term))
 
 
 def _there_and_back(left: Sequence[Rewrite], right: Sequence[Rewrite]) -> list[Rewrite]:
@@ -168,7 +153,9 @@ def derive(claim: Claim) -> Derivation:
     for ends, rules in _attempts(search):
         steps = search.joined(ends, rules)
         if steps is not None and (nets := search.book.checked(ends[0], steps, ends[1])):
-            certain = any(all(node.kind.droppable for node in net.nodes) for net in nets)
+            total = [all(node.kind.droppable for node in net.nodes) for net in nets]
+            # Moves keep a diagram defined, but a hypothesis or a lemma may drop a box that is not.
+            certain = total[0] and total[-1] if claim.assumes or claim.lemmas else any(total)
             if not (certain or any(box for term in claim.terms for box in abstract_boxes(term))):
                 counting.require_defined(claim)  # an undefined side is not even equal to itself
             require_consistent(claim)

@@ -10,15 +10,15 @@ from catprob.equations.verdict import Verdict
 from catprob.errors import CatProbError
 from catprob.proofs.claims import Claim, Derivation, StuckError
 from catprob.proofs.reductions import induction, mixtures, two_colours
-from catprob.proofs.reductions.iterations import is_symbolic_iteration
 from catprob.proofs.reductions.parts import Direct, Provers
+from catprob.proofs.special_boxes import is_for_two_colours, is_mixture, is_symbolic_iteration
 
 _REDUCTIONS = [
-    (two_colours.is_about, two_colours.derive),
-    (mixtures.is_about, mixtures.derive),
+    (is_for_two_colours, two_colours.derive),
+    (is_mixture, mixtures.derive),
     (is_symbolic_iteration, induction.derive),
 ]
-"""Which boxes each reduction is about, and the reduction."""
+"""Which boxes each reduction is about, and the reduction. `is_reducible` lists the same tests."""
 _DEEPEST = 3
 """How many reductions may stand inside each other."""
 _STEPS_OF_A_FIRST_TRY = 250

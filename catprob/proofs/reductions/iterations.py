@@ -31,6 +31,7 @@ from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.markov.kinds import Signature
 from catprob.proofs.markov.nets import is_full
 from catprob.proofs.reductions.editing import may_open, with_parts
+from catprob.proofs.special_boxes import is_symbolic_iteration
 from catprob.states.multiset_spaces import Multisets
 from catprob.urns.dirichlet import Dirichlet
 
@@ -60,10 +61,6 @@ _Gains: TypeAlias = Sequence[SizeLike]
 
 def _typed(step: Term, dom: Space) -> Term:
     return finished(fitted_inside(step, dom, RUN))
-
-
-def is_symbolic_iteration(leaf: Leaf) -> bool:
-    return isinstance(leaf.box, Iterated) and isinstance(leaf.box.count, Size)
 
 
 def new_size(letter: str, taken: Collection[str]) -> Size:

@@ -33,6 +33,7 @@ from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import may_open, with_parts
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, stated
 from catprob.proofs.reductions.rewriting import by_one_rewrite
+from catprob.proofs.special_boxes import is_mixture
 
 _LINEARITY = "a diagram is linear in each of its boxes"
 _OPEN, _CLOSE, _PLUS = (Quote[None](sign, None, sign) for sign in ("(", ")", " + "))
@@ -42,10 +43,6 @@ _STEPS_A_SUMMAND, _STEPS_A_COMPARISON, _SUMMANDS_SHOWN = 20, 250, 12
 class Summand(NamedTuple):
     weight: Weight
     term: Term
-
-
-def is_about(leaf: Leaf) -> bool:
-    return isinstance(leaf.box, Mixture)
 
 
 def _require_few(count: int) -> None:
@@ -58,7 +55,7 @@ def _of_leaf(leaf: Leaf) -> list[Summand]:
     if isinstance(box, Mixture):
         parts = zip(box.weights, box.inner_at(leaf.dom, leaf.cod), strict=True)
         return [Summand(w * v, term) for w, part in parts if w for v, term in summands(part)]
-    composite = box.unfolded(leaf.dom, leaf.cod) if any(map(is_about, all_leaves(leaf))) else None
+    composite = box.unfolded(leaf.dom, leaf.cod) if any(map(is_mixture, all_leaves(leaf))) else None
     return [Summand(1, leaf)] if composite is None else summands(composite)
 
 
@@ -159,7 +156,7 @@ def derive(claim: Claim, provers: Provers) -> Reduction:
         return _by_linearity(claim, provers)
     except StuckError:
         for each, forwards in itertools.product(claim.hypotheses, (True, False)):
-            if any(is_about(leaf) for term in terms_of(each) for leaf in all_leaves(term)):
+            if any(is_mixture(leaf) for term in terms_of(each) for leaf in all_leaves(term)):
                 rest = tuple(other for other in claim.hypotheses if other is not each)
                 with suppress(StuckError):
                     smaller = attrs.evolve(claim, hypotheses=rest)

@@ -21,6 +21,7 @@ from catprob.proofs.claims import Claim, StuckError
 from catprob.proofs.markov.premises import sides_of
 from catprob.proofs.reductions.editing import diagram_of, may_open
 from catprob.proofs.reductions.parts import Part, Provers, Reduction, between, stated
+from catprob.proofs.special_boxes import is_for_two_colours
 from catprob.states.interval import Interval
 from catprob.urns.bivariate import (
     Binomial,
@@ -55,16 +56,13 @@ def _counts(size: SizeLike) -> _Bijection:
     return _Bijection(count_to_urn[size], urn_to_count[size])
 
 
-def is_about(leaf: Leaf) -> bool:
-    box = leaf.box
-    uniform = isinstance(box, Uniform) and box.space == Interval
-    return uniform or isinstance(box, Binomial | BivariateSigned | Conversion)
-
-
 def _bijections(term: Term) -> dict[Space, _Bijection]:
     """The bijection for each space of numbers that a box for two colours reads or gives."""
     ends = (
-        end for part in all_leaves(term) if is_about(part) for end in (part.box.dom, part.box.cod)
+        end
+        for part in all_leaves(term)
+        if is_for_two_colours(part)
+        for end in (part.box.dom, part.box.cod)
     )
     numbers = (end for end in ends if end.wires and end.colour_space is None)
     return {end: _BIASES if end == Interval else _counts(end.size - 1) for end in numbers}
@@ -179,7 +177,7 @@ def derive(claim: Claim, provers: Provers) -> Reduction:
     sides = sides_of(claim)
     (lhs, rhs), _, _ = _on_urns(sides, _bijections(sides[0]) | _bijections(sides[1]))
     remark = Remark("On urns and points", stated(lhs, rhs))
-    left = any(is_about(part) for side in (lhs, rhs) for part in all_leaves(side))
+    left = any(is_for_two_colours(part) for side in (lhs, rhs) for part in all_leaves(side))
     try:
         found = provers.proof(between(claim, lhs, rhs), reducing=not left)
     except StuckError as error:
