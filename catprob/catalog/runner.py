@@ -68,7 +68,7 @@ class Result(Public):
     undecided: Assertion | None = attrs.field(default=None, eq=False, repr=False)
     """The equation whose check raised an error or was too large, if there is one."""
 
-    _internal = "answers cause checked checked_at undecided"
+    _internal = "answers cause checked checked_at reservation undecided"
     __setstate__ = restore_fields
 
     @property
@@ -101,10 +101,18 @@ class Result(Public):
         provided = ", ".join(map(str, self.conditions))
         return f"proved{names and ' for all ' + names}{provided and ', provided ' + provided}"
 
+    @property
+    def reservation(self) -> str:
+        """For the library's own modules: words that warn of what a proof takes for granted."""
+        records = [proof.about for proof in self.proofs]
+        assumes = any(each.hypotheses or each.assumptions or each.partial for each in records)
+        return "under the assumptions of its proof" * assumes
+
     def __str__(self) -> str:
         entry = self.statement
         cases = f"{self.cases:,} case{'s' * (self.cases != 1)}"
-        notes = "; ".join(filter(None, [entry.place, self.covered, cases, self.detail, self.scope]))
+        parts = [entry.place, self.covered, cases, self.detail, self.reservation, self.scope]
+        notes = "; ".join(filter(None, parts))
         line = f"{self.status:<8}{entry.name:<28} {entry.text}  [{notes}]"
         return " ".join(part.strip() for part in line.splitlines())
 

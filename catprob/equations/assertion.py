@@ -112,6 +112,8 @@ class Assertion:
     channels: tuple[AbstractChannel, ...] = ()
     """The types of those abstract channels."""
     conditions: tuple[Quote[SizeCondition], ...] = ()
+    partial: tuple[Quote[Side], ...] = ()
+    """Boxes that may be undefined at some inputs. Nothing is asserted where one of them is."""
     hypotheses: tuple[Assertion, ...] = ()
     """An axiom is one that has `variables`, and its own hypotheses are its premises."""
     assumptions: tuple[Expr | str, ...] = ()
@@ -135,6 +137,7 @@ class Assertion:
             domains=earlier.domains + self.domains,
             variables=_distinct(sorted(earlier.variables + self.variables, key=lambda v: v.text)),
             conditions=_distinct(earlier.conditions + self.conditions),
+            partial=_distinct(earlier.partial + self.partial),
             assumptions=tuple(dict.fromkeys(earlier.assumptions + self.assumptions)),
             category=earlier.category if earlier.needs_conditionals else self.category,
         )

@@ -189,7 +189,16 @@ class Verdict(Public):
         return self.counterexample.remarks(), given + last
 
     def headline(self) -> str:
-        """The first line of its text."""
+        """The answer on one line: the first of its text, and any hypotheses of a true claim.
+
+        >>> f, g = (Channel.abstract(name, Fin(2), Fin(2)) for name in "fg")
+        >>> print(prove(f @ f, g @ g, given=Equation(f, g)).headline())
+        True: f @ f = g @ g on Fin(2), for all f and g, if f = g on Fin(2)
+        """
+        provided = wording.provided(self.about) if self.counterexample is None else []
+        return self._first_line() + wording.text_of(provided)
+
+    def _first_line(self) -> str:
         true = self.counterexample is None
         return f"{self.answer()}{wording.assuming(self.assumptions) if true else ''}"
 
@@ -197,7 +206,7 @@ class Verdict(Public):
         above, below = self.remarks()
         first = map(str, above) if self.counterexample is None else [str(self.counterexample)]
         lines = [line for part in (*first, *body, *below) for line in str(part).splitlines()]
-        return ascii_text("\n  ".join([self.headline(), *lines]))
+        return ascii_text("\n  ".join([self._first_line(), *lines]))
 
     def __str__(self) -> str:
         return self._text()

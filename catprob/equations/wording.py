@@ -122,6 +122,9 @@ def _range(about: Assertion, fold: bool = False) -> Phrase:
         phrase += [", for all ", *_listed(kinds)]
     if about.conditions:
         phrase += [" with ", *_listed([[each] for each in about.conditions])]
+    if about.partial:
+        verb = " is defined" if len(about.partial) == 1 else " are defined"
+        phrase += [", wherever ", *_listed([[each] for each in about.partial]), verb]
     if about.category is not None and about.needs_conditionals:
         phrase.append(f", in {_any_category(about.category)}")
     return phrase
@@ -132,13 +135,18 @@ def holding(about: Assertion, fold: bool = False) -> Phrase:
     return statement(about) + _range(about, fold)
 
 
-def with_premises(about: Assertion) -> Phrase:
-    """An axiom or a lemma on one line: with its range, and with what it asks for."""
+def provided(about: Assertion) -> Phrase:
+    """The hypotheses and axioms, as the end of a line that has to stand alone."""
     premises = [
         ["(", *with_premises(each), ")"] if each.variables else holding(each)
         for each in about.hypotheses
     ]
-    return holding(about, fold=True) + [", if ", *_joined("; and if ", premises)] * bool(premises)
+    return [", if ", *_joined("; and if ", premises)] * bool(premises)
+
+
+def with_premises(about: Assertion) -> Phrase:
+    """An axiom or a lemma on one line: with its range, and with what it asks for."""
+    return holding(about, fold=True) + provided(about)
 
 
 def _hypothesis(about: Assertion) -> Phrase:

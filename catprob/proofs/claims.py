@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 
@@ -108,6 +108,9 @@ class ProofStep(ABC):
 
 class Derivation(ABC):
     """A proof of one claim, every step of which the trusted part has checked."""
+
+    shows_defined: ClassVar[bool] = False
+    """Whether the method shows that the built-in boxes are defined, even beside abstract ones."""
 
     @property
     @abstractmethod

@@ -9,17 +9,48 @@ from typing import Self
 import attrs
 
 from catprob import _above
+from catprob.channels.abstract import AbstractBox
+from catprob.channels.channel import of_term
+from catprob.channels.function_box import CustomBox
+from catprob.core.box import Box
 from catprob.core.spaces.sizes import SizeCondition
+from catprob.core.terms import Leaf, all_leaves
 from catprob.equations import wording
 from catprob.equations.assertion import Assertion
 from catprob.equations.axiom import Axiom
 from catprob.equations.checking import Equation
-from catprob.equations.quotes import quote
+from catprob.equations.quotes import Quote, quote, quote_together
+from catprob.equations.sides import Side
 from catprob.equations.verdict import Verdict
 from catprob.equations.wording import Remark
 from catprob.proofs.claims import Claim, Derivation, ProofStep
 from catprob.proofs.evaluated import Evaluated
 from catprob.proofs.stating import assertion_for, recovered
+
+
+def _doubtful(claim: Claim, derivation: Derivation) -> list[Leaf]:
+    """The boxes of a claim that its proof did not show to be defined.
+
+    Counting shows that of all boxes but a user's own functions. So does every other method, if
+    there are no abstract boxes.
+    """
+    boxes = [leaf.box for term in claim.terms for leaf in all_leaves(term)]
+    shown = derivation.shows_defined or not any(isinstance(box, AbstractBox) for box in boxes)
+
+    def is_open(box: Box) -> bool:
+        return isinstance(box, CustomBox) if shown else not isinstance(box, AbstractBox)
+
+    if isinstance(derivation, Evaluated) or not any(map(is_open, boxes)):
+        return []
+    from catprob.proofs.markov.premises import partial_boxes
+
+    return [leaf for leaf in partial_boxes(claim) if is_open(leaf.box)]
+
+
+def _partial(claims: Sequence[Claim], derivations: Sequence[Derivation]) -> tuple[Quote[Side], ...]:
+    """The boxes that may be undefined, so that the proof holds only where they have values."""
+    leaves = (leaf for found in map(_doubtful, claims, derivations) for leaf in found)
+    return tuple(quote_together(list({str(box): box for box in map(of_term, leaves)}.values())))
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -45,9 +76,10 @@ class Proof(Verdict):
         """For the library's own modules: the proof of an equation from those of its claims."""
         checks = [part.verdict for part in derivations if isinstance(part, Evaluated)]
         assumptions = tuple(dict.fromkeys(e for part in derivations for e in part.assumptions))
+        about, partial = assertion_for(equation, claims), _partial(claims, derivations)
         return attrs.evolve(
             Proof.of(
-                attrs.evolve(assertion_for(equation, claims), assumptions=assumptions),
+                attrs.evolve(about, assumptions=assumptions, partial=partial),
                 len(claims) - len(checks) + sum(verdict.cases for verdict in checks),
             ),
             claims=tuple(claims),
@@ -68,7 +100,8 @@ class Proof(Verdict):
 
     def _recovered(self) -> Assertion:
         about = recovered(self.claim, self.claims) if self.claims else super()._recovered()
-        return attrs.evolve(about, conditions=tuple(map(quote, self.conditions)))
+        partial = _partial(self.claims, self.derivations)
+        return attrs.evolve(about, conditions=tuple(map(quote, self.conditions)), partial=partial)
 
     @property
     def steps(self) -> tuple[ProofStep, ...]:

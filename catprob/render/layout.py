@@ -367,6 +367,22 @@ def layout(
     return [_stacked(part, upward, most) for part in parts]
 
 
+def captioned(picture: Picture, lines: Sequence[Typeset]) -> Picture:
+    """The picture with these lines of text under it, each in the middle."""
+    across = max(picture.width, *(width(line, SMALL_FONT) + 2 * _MARGIN for line in lines))
+    step = 1.5 * SMALL_FONT
+    shift, room = (across - picture.width) / 2, step * len(lines) + _MARGIN
+    shapes = [
+        shape._replace(points=tuple((x + shift, y + room) for x, y in shape.points))
+        for shape in picture.shapes
+    ]
+    shapes += [
+        Shape("note", ((across / 2, room - step * (row + 0.5)),), label=line)
+        for row, line in enumerate(lines)
+    ]
+    return attrs.evolve(picture, shapes=shapes, width=across, height=picture.height + room)
+
+
 def _stacked(lines: Sequence[Sequence[_Link]], upward: bool, most: float) -> Picture:
     levels = [
         levelled(

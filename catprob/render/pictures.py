@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal, TypeAlias, TypedDict, Unpack
@@ -18,13 +19,13 @@ from catprob.render.canvas import image
 from catprob.render.crossings import untangled
 from catprob.render.formula import Typeset, concatenated, word
 from catprob.render.graph import rows_of
-from catprob.render.layout import POINTS, Picture, layout
+from catprob.render.layout import POINTS, Picture, captioned, layout
 from catprob.render.lengths import PIXEL, TEXT_WIDTH, length_of
 from catprob.render.mathematics import Notation, is_unnamed_state
 from catprob.render.svg import svg
 from catprob.render.tikz import tikz
 
-LARGEST_PREVIEW, _NOTEBOOK_WIDTH = 300, 900
+LARGEST_PREVIEW, _NOTEBOOK_WIDTH, _CAPTION_COLUMNS = 300, 900, 90
 _NAMING = (
     "A state without a name is multiplied out before it is drawn. To see how a side was built, "
     'name its state first: prior = Channel.from_state(prior, "omega").'
@@ -47,6 +48,8 @@ class Style(TypedDict, total=False):
     """The width to wrap a chain to: a length such as `"12cm"`, or points (in SVG, pixels)."""
     over: Sequence[Note]
     """A short text to write over each equals sign, such as the name of a rule."""
+    caption: str
+    """Plain text to write under the picture, such as the hypotheses of an equation."""
 
 
 def _notes(over: Sequence[Note], signs: int) -> Sequence[Note]:
@@ -72,7 +75,7 @@ def _pictures(
     if direction not in ("up", "right") or style.keys() - Style.__annotations__:
         raise DomainError(
             f"cannot draw with {brief(style)}: the options are direction='up' or 'right', "
-            "labels=True, unfold=True, width=345 and over=['a rule']"
+            "labels=True, unfold=True, width=345, over=['a rule'] and caption='a text'"
         )
     width = length_of(style.get("width"), PIXEL if in_pixels else 1) / (1 if in_pixels else POINTS)
     notes = _notes(style.get("over", ()), len(sides) - 1)
@@ -90,6 +93,9 @@ def _pictures(
 
 def _picture(sides: Sequence[Channel], style: Style, in_pixels: bool = False) -> Picture:
     (picture,) = _pictures(sides, style, in_pixels)
+    paragraphs = str(style.get("caption", "")).splitlines()
+    if lines := [line for each in paragraphs for line in textwrap.wrap(each, _CAPTION_COLUMNS)]:
+        picture = captioned(picture, [word(line, "text") for line in lines])
     return attrs.evolve(picture, hint=hint(sides))
 
 

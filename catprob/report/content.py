@@ -206,7 +206,8 @@ def proviso(result: Result) -> str:
     """The conditions that belong beside the author's text, which often leaves them out."""
     when = (result.statement.for_proof() if result.proofs else result.statement).when
     conditions = [*([when.text] if when else []), *map(str, result.conditions)]
-    return f"if {', '.join(conditions)}" if conditions else ""
+    words = [f"if {', '.join(conditions)}" if conditions else "", result.reservation]
+    return ", ".join(filter(None, words))
 
 
 def instance(result: Result) -> str:

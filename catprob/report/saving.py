@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 
 from catprob.channels.channel import Channel
+from catprob.equations import wording
 from catprob.errors import DomainError
 from catprob.proofs.proof import Proof
 from catprob.render import pictures
+from catprob.render.verdicts import assumed
 from catprob.report import documents, files
 from catprob.report.content import Answer
 
@@ -29,6 +31,12 @@ def _chain(answer: Answer) -> tuple[list[Channel], list[pictures.Note]] | None:
     return (diagrams, notes) if diagrams else None
 
 
+def _caption(answer: Answer) -> str:
+    """The diagrams alone would say that the sides are equal everywhere, under no hypothesis."""
+    lines = [answer.answer(), *assumed(answer), *wording.given(answer.about)]
+    return "\n".join(map(str, [*lines, *wording.channels(answer.about)]))
+
+
 def save(answer: Answer, name: str | os.PathLike[str]) -> None:
     path = files.writable(name, (*documents.SUFFIXES, *_PICTURES))
     if path.suffix.lower() in documents.SUFFIXES:
@@ -41,4 +49,4 @@ def save(answer: Answer, name: str | os.PathLike[str]) -> None:
             f"Equation(lhs, rhs).save({path.name!a})"
         )
     with files.replacing(path) as draft:
-        pictures.save(chain[0], draft, over=chain[1], width=_WIDTH)
+        pictures.save(chain[0], draft, over=chain[1], width=_WIDTH, caption=_caption(answer))

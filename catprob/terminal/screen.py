@@ -142,6 +142,7 @@ class ScreenReport(Reporter):
         yield from ((line, "") for line in self.tested(result))
         if result.proofs and (self.verbose or result.conditions or result.status != "holds"):
             yield result.scope, _STYLES["proved"]
+        yield result.reservation, "dim"
         if self.verbose:
             cases = f"{counted(result.cases, 'case')} in {seconds:.2f} s"
             yield ", ".join(filter(None, [result.covered, cases])), "dim"

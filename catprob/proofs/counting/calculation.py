@@ -92,6 +92,8 @@ class Chain(NamedTuple):
 class Calculation(Derivation):
     """A chain for each case of the proof, after one for each marginal that the case needs."""
 
+    shows_defined = True
+
     chains: tuple[Chain, ...]
     needed: tuple[SizeCondition, ...]
     cited: tuple[str, ...]

@@ -1,7 +1,7 @@
 """From terms to nets: when two boxes are the same, and what may be done to a box.
 
 This file is part of what a proof trusts. A box is dropped only if it is known to be defined at
-every input. One that may be undefined stays in the net, and the proof holds where it is defined.
+every input. One that may be undefined is noted, since the proof holds only where it is defined.
 """
 
 from __future__ import annotations
@@ -39,6 +39,7 @@ from catprob.states.even_urns import EvenUrnBox
 from catprob.states.multiset import Multiset
 from catprob.states.multiset_spaces import Multisets
 from catprob.urns.base import LibraryBox, facts_of
+from catprob.urns.bivariate import Conversion
 
 _LARGEST_TABLE = 20_000
 _MERE_DATA = (AbstractBox, MatrixBox, StateBox, PointBox, EvenUrnBox, LibraryBox)
@@ -99,6 +100,20 @@ def _is_unsigned(box: Box, abstract: bool) -> bool:
     return box.monad is None or (abstract and isinstance(box.monad, AbstractCategory))
 
 
+def _may_be_undefined(box: Box, parts: Sequence[Kind], abstract: bool) -> bool:
+    """Of a box that is not known to be total: whether it may lack a value, and not merely fail.
+
+    A conditional of an abstract channel is taken to exist, and a conversion is a bijection.
+    """
+    if isinstance(box, Conversion):
+        return False
+    if isinstance(box, AbstractBox | Conditional):
+        return not abstract
+    if box.monad is not None and not box.monad.affine:
+        return _is_users(box) or not (box.total or parts)
+    return all(part.droppable for part in parts)
+
+
 def _is_term(value: object) -> bool:
     parts = value if isinstance(value, tuple) and value else (value,)
     return all(isinstance(part, Leaf | Graph | Channel) for part in parts)
@@ -144,6 +159,8 @@ class Signature:
     def __init__(self, conditions: Sequence[SizeCondition] = (), commutative: bool = True) -> None:
         self.conditions, self.commutative = tuple(conditions), commutative
         self.kinds: dict[Hashable, Kind] = {}
+        self.partial: list[Leaf] = []
+        """The boxes that may be undefined at an input, though the boxes in them are defined."""
         self._seen: dict[Hashable, tuple[Leaf, Kind]] = {}
         self._tables: dict[Hashable, Table | None] = {}
         self._members: dict[Box, Hashable] = {}
@@ -211,6 +228,8 @@ class Signature:
             abstract=abstract,
             positive=_is_unsigned(box, abstract) and all(part.positive for part in parts),
         )
+        if not kind.droppable and (not served or _may_be_undefined(box, parts, abstract)):
+            self.partial.append(leaf)
         return self._added(key, kind)
 
     def _tabulated(self, leaf: Leaf, table: Table, outs: tuple[Space, ...]) -> Kind:

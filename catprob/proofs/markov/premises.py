@@ -84,6 +84,13 @@ def _filled(dom: Space) -> Iterator[SizeCondition]:
                     yield enough
 
 
+def partial_boxes(claim: Claim) -> list[Leaf]:
+    """The boxes of a claim that may be undefined at an input that they get."""
+    signature = Signature((*claim.conditions, *_filled(claim.lhs.dom)), claim.commutes)
+    signature.nets(sides_of(claim))
+    return signature.partial
+
+
 class Premises:
     """The normal forms of the two sides of a claim, which are its `ends`, and its `rules`."""
 
