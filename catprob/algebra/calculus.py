@@ -44,15 +44,8 @@ def _risings_at(start: Rational, counts: Iterable[Any]) -> dict[int, fmpq]:
     return table
 
 
-def _rising(start: Rational, count: int) -> fmpq:
-    return _risings_at(start, [count])[count]
-
-
-_low_rising = lru_cache(maxsize=1024)(_rising)
-
-
 def rising(start: Rational, count: int) -> fmpq:
-    return (_low_rising if count <= _LOW_DEGREE else _rising)(start, count)
+    return _risings_at(start, [count])[count]
 
 
 def moment(alpha: Sequence[Rational], powers: Sequence[int]) -> Fraction:
@@ -71,7 +64,7 @@ class _LowMoments(BoundedCache[tuple[Any, ...], fmpq]):
 
     def __missing__(self, powers: tuple[Any, ...]) -> fmpq:
         counts = list(map(int, powers))
-        *parts, whole = map(_low_rising, self.starts, [*counts, sum(counts)])
+        *parts, whole = map(rising, self.starts, [*counts, sum(counts)])
         return self.keep(powers, math.prod(parts) / whole, len(powers))
 
 

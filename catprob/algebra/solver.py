@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -25,11 +24,13 @@ def in_own_context(work: Callable[[Any], T]) -> T:
     Python acts on a signal only between calls into z3, so the work runs in a second thread while
     this one waits. The result must hold no object of z3.
     """
+    from concurrent.futures import ThreadPoolExecutor, wait
+
     import z3
 
     context = z3.Context()
     with ThreadPoolExecutor(1) as thread:
-        job: Future[T] = thread.submit(work, context)
+        job = thread.submit(work, context)
         try:
             while not job.done():
                 wait([job], _SECONDS_BETWEEN_LOOKS)

@@ -6,13 +6,12 @@ import copy
 from typing import Any
 
 from catprob.algebra.ledger import replay
-from catprob.algebra.ratio import Weight
 from catprob.core.box import Args, Box, Instance
 from catprob.core.operands import term_of
 from catprob.core.spaces.space import I, Space
 from catprob.core.terms import Term
 from catprob.core.types.inference import leaf
-from catprob.probability.evaluation.shortcuts import GivesLaws, HasWeights
+from catprob.probability.evaluation.shortcuts import GivesLaws
 from catprob.probability.monads import monad_of
 from catprob.probability.subdistribution import SubDist, Subdistribution
 from catprob.states.measures.measure import Measure
@@ -20,7 +19,7 @@ from catprob.states.state import State
 from catprob.states.substitution import substitute_state
 
 
-class StateBox(HasWeights, GivesLaws):
+class StateBox(GivesLaws):
     """A `Dist`, a `SignedDist` or a `Measure` in a diagram."""
 
     dom = I
@@ -38,10 +37,6 @@ class StateBox(HasWeights, GivesLaws):
         if isinstance(self.state, Measure) and self.state.law:
             return self.state.law.over(cod)
         return self.state.over(cod).table
-
-    def weight(self, args: Args, outcome: Any, cod: Space) -> Weight:
-        replay(self.state.assumed)
-        return self.state.table.get(outcome)
 
     def substituted(self, instance: Instance) -> Box:
         box = copy.copy(self)

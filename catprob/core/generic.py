@@ -17,7 +17,7 @@ from catprob.core.spaces.space import Space
 from catprob.core.types.patterns import GENERIC_MARK, Match
 
 _INSTANCES = BoundedCache[Hashable, tuple[Space, Space]](256)
-"""The types that matching has found. Without it, a small check takes twice as long.
+"""The types that matching has found.
 
 Its keys are fingerprints, since equal spaces may list their labels in different orders.
 """

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from operator import mul
 from typing import Any
 
@@ -16,7 +15,7 @@ from catprob._lazy import cached_property
 from catprob.algebra.table import Keys
 from catprob.core.caches import BoundedCache
 from catprob.core.messages import brief
-from catprob.core.spaces.space import I, Space
+from catprob.core.spaces.space import Space
 from catprob.states.multiset import Multiset, multichoose, new_multiset
 
 # A table is short up to so many draws and colours. The keys of so many short tables are shared.
@@ -181,13 +180,6 @@ class Draws(Keys):
         return iter(self._kept if self.short else self._multisets())
 
 
-@lru_cache(maxsize=2 * _SHARED)
-def _shape(colours: int, balls: int, caps: tuple[int, ...] | None) -> Draws:
-    """The draws on nameless colours, for the facts that do not depend on what the colours are."""
-    return Draws(I, range(colours), balls, caps)
-
-
-_FACTS_OF_SHAPE = ("ranges", "size", "short", "counts", "_columns")
 _shared = BoundedCache[Hashable, Draws](_SHARED)
 
 
@@ -202,8 +194,7 @@ def draws_of(
     key = space.fingerprint, labels, balls, caps
     draws = _shared.get(key)
     if draws is None:
-        draws, shape = Draws(space, labels, balls, caps), _shape(len(labels), balls, caps)
-        if shape.short:
-            vars(draws).update({fact: getattr(shape, fact) for fact in _FACTS_OF_SHAPE})
+        draws = Draws(space, labels, balls, caps)
+        if draws.short:
             _shared.keep(key, draws)
     return draws

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, final
 
 import attrs
@@ -118,14 +117,8 @@ class Multisets(Space):
             )
         return value
 
-    @cached_property
-    def _colour_order(self) -> Callable[[Any], Any]:
-        """Sorting a table asks for the same few colours again and again."""
-        order = self.base.sort_key
-        return order if self.base.continuous else lru_cache(maxsize=1024)(order)
-
     def sort_key(self, element: Any) -> Any:
-        order = self._colour_order
+        order = self.base.sort_key
         return element.size, [(order(x), n) for x, n in reversed(raw_items(element))]
 
     def unrestricted(self) -> Space:

@@ -16,7 +16,6 @@ from catprob import _limits
 from catprob.algebra.table import Keys, ListedKeys, Table
 from catprob.core.box import Args
 from catprob.core.caches import BoundedCache, per_call
-from catprob.core.spaces.fin import Fin
 from catprob.core.spaces.space import Space
 from catprob.core.terms import Leaf
 from catprob.core.wiring import Wiring
@@ -151,17 +150,9 @@ def multiply(wiring: Wiring, inputs: Iterable[Args], cod: Space) -> list[Table]:
     return [_in_order(s, cod) if isinstance(s.keys, UnorderedKeys) else s for s in states]
 
 
-def _ascends(space: Space) -> bool:
-    """Whether the elements are integers in their own order, which sort fastest without a key."""
-    if not (isinstance(space, Fin) and space.counting):
-        return False
-    return all(a < b for a, b in itertools.pairwise(itertools.islice(space, 2)))
-
-
 def _in_order(state: Table, cod: Space) -> Table:
     if cod.continuous or not state.numeric:
         return Table.of([(cod.read(y), n) for y, n in state.numerators()], state.den, cod.sort_key)
     nums = dict(zip(state.keys, state.nums, strict=True))
-    keys = list(itertools.compress(nums, state.nums))
-    keys.sort(key=None if _ascends(cod) else cod.sort_key)
+    keys = sorted(itertools.compress(nums, state.nums), key=cod.sort_key)
     return Table(ListedKeys(keys), list(map(nums.__getitem__, keys)), state.den, True)

@@ -11,7 +11,6 @@ import math
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from catprob.algebra.declared.formulas import Factor, Formula, Op
@@ -47,7 +46,6 @@ _ENOUGH = [(2, 3), (3, 2)]
 """Numbers of colours and of balls. A test reaches both pairs, as far as the conditions allow."""
 
 
-@lru_cache(maxsize=2**10)
 def _dual_at(counts: tuple[int, ...], point: tuple[Fraction, ...]) -> Any:
     colours = Fin(len(counts))
     urn = Multiset(dict(enumerate(counts)), over=colours)

@@ -7,7 +7,6 @@ first sorted into one of a few classes, and the output is one of a few elements.
 from __future__ import annotations
 
 import functools
-import hashlib
 import itertools
 import math
 import operator
@@ -63,6 +62,8 @@ def some_elements(wire: Space) -> list[Any]:
 
 def _class_of(*args: object) -> int:
     """A checksum of the inputs as they print."""
+    import hashlib  # slow to load, and few proofs come here
+
     return hashlib.sha256(repr(list(map(str, args))).encode()).digest()[0] % _CLASSES
 
 

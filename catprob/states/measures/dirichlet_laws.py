@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache
 from operator import mul
 from typing import Any, Self
 
@@ -46,9 +46,6 @@ def _moments(alpha: tuple[Rational, ...], degree: int) -> tuple[list[int], int]:
     )
     draws = draws_of(I, range(len(alpha)), degree)
     return draws.products(lambda i, k: parts[i][k], multinomial=True, whole=True), whole[-1]
-
-
-_kept_moments = lru_cache(maxsize=2048)(_moments)
 
 
 @attrs.frozen(repr=False)
@@ -97,9 +94,8 @@ class DirichletLaw:
         if len(self.alpha) == 1:
             return Table(draws, [1])
         _limits.require_table(degree + 1, "a list of rising factorials", self._bits(degree))
-        few = draws.size <= 100 and degree <= 30
-        nums, den = (_kept_moments if few else _moments)(self.alpha, degree)
-        return Table(draws, list(nums), den, True)
+        nums, den = _moments(self.alpha, degree)
+        return Table(draws, nums, den, True)
 
     def notation(self) -> tuple[Any, ...]:
         return "Dir", list(zip(self.colours, self.alpha, strict=True))
@@ -219,15 +215,7 @@ class DualLaw(DirichletLaw):
 
 def dual_density(counts: tuple[int, ...]) -> tuple[Block, Weight]:
     """The density of `DDir` at the urn with these counts, zeros included."""
-    small = math.prod(a + 1 for a in counts) <= min(2000, _limits.current().table)
-    return (_kept_density if small else _density)(counts)
-
-
-def _density(counts: tuple[int, ...]) -> tuple[Block, Weight]:
     return DualLaw(Fin(len(counts)), (1,) * len(counts), counts).density()
-
-
-_kept_density = lru_cache(maxsize=256)(_density)
 
 
 def read_law(parameters: Any, over: Space | None) -> DirichletLaw:

@@ -179,7 +179,7 @@ def integrated_weights(moments: Sequence[Table], colours: int) -> tuple[list[int
     for j, factor in enumerate(_density_functional(colours, size, 1)):
         scale = int(factor) * math.comb(size, j) * (den // moments[j].den)
         terms = map(scale.__mul__, moments[j].nums)
-        steps = (_kept_steps if len(moments[j].nums) <= 500 else _steps)(colours, j) if j else []
+        steps = _steps(colours, j) if j else []
         passed = [map(mul, counts, map(sums.__getitem__, places)) for counts, places in steps]
         sums = list(map(sum, zip(terms, *passed, strict=True)))
     return sums, den * math.factorial(size)
@@ -193,6 +193,3 @@ def _steps(colours: int, size: int) -> list[tuple[Sequence[int], list[int]]]:
         (counts, [places.get((*draw[:i], draw[i] - 1, *draw[i + 1 :]), 0) for draw in draws])
         for i, counts in enumerate(zip(*draws, strict=True))
     ]
-
-
-_kept_steps = lru_cache(maxsize=64)(_steps)

@@ -40,11 +40,6 @@ def flat_block(colours: Space) -> Block:
     """The bound point that is uniform on `D(colours)`."""
     if not (count := len(colours.listing)):
         raise SpaceError(f"D({colours!r}) has no points: give at least one colour")
-    return _flat_block(count)
-
-
-@lru_cache(maxsize=64)
-def _flat_block(count: int) -> Block:
     return Block(BOUND, 0, (1,) * count)
 
 

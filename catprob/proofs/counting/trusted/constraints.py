@@ -132,7 +132,6 @@ def _with_images(support: frozenset[Linear], urn: Linear) -> set[Linear]:
     return urns
 
 
-@lru_cache(maxsize=2**15)
 def _implies(sizes: Sizes, support: frozenset[Linear], urn: Linear) -> bool:
     """It looks at one colour. There each urn of the support has from 0 to all of its balls."""
     if urn.constant >= 0 and all(n > 0 and v.form in support for v, n in urn.terms):
