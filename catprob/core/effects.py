@@ -7,7 +7,6 @@ A deterministic channel has no monad, and composes with any channel.
 from __future__ import annotations
 
 from functools import cached_property
-from types import MemberDescriptorType
 from typing import TYPE_CHECKING, Any
 
 from catprob.core.members import Public
@@ -19,14 +18,9 @@ if TYPE_CHECKING:
 
 def attributes_of(value: object) -> dict[str, Any]:
     """The attributes of an instance, those in slots included and cached properties left out."""
-    kind = type(value)
-    slots = (
-        name
-        for base in kind.__mro__
-        for name, member in vars(base).items()
-        if isinstance(member, MemberDescriptorType) and hasattr(value, name)
-    )
-    found = {name: getattr(value, name) for name in slots} | vars(value)
+    kind, state = type(value), object.__getstate__(value)
+    parts = state if isinstance(state, tuple) else (state,)  # the instance's dict, and its slots
+    found = {name: each for part in reversed(parts) if part for name, each in part.items()}
     return {
         n: v for n, v in found.items() if not isinstance(getattr(kind, n, None), cached_property)
     }

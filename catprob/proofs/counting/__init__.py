@@ -4,14 +4,26 @@ The folder `trusted` holds the declared weights, the rules and the check of a pr
 beside it search for proofs and counterexamples, and write proofs out.
 """
 
-from catprob.proofs.counting.planning import (
-    derive,
-    refute,
-    require_defined,
-    require_runs,
-    searched,
-)
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from catprob.proofs.counting.size_conditions import conditions_for, implies, size_names_in
+
+if TYPE_CHECKING:
+    from catprob.proofs.counting.planning import (
+        derive,
+        refute,
+        require_defined,
+        require_runs,
+        searched,
+    )
+else:
+    # Every proof asks for the conditions on its sizes, but only some need the search.
+    def __getattr__(name: str) -> Any:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.planning"), name)
+
 
 __all__ = [
     "conditions_for",

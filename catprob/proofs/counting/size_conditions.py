@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from catprob.algebra.declared.linear_forms import Linear, of_size, order, to_size
 from catprob.algebra.declared.vocabulary import DeclaredWeight
@@ -74,13 +74,13 @@ def _subterms(root: Term) -> Iterator[Term]:
 
 
 def _mentioned(root: Term) -> Iterator[Size | Space]:
-    found: dict[int, object] = {}
+    found: dict[Hashable, object] = {}
     for term in _subterms(root):
         if isinstance(term, Graph):
             values = [*term.buses, term.label.origin and term.label.origin.at]
         else:
             values = [term.dom, term.cod, getattr(term.box, "count", None)]
-        found |= {id(value): value for value in values}
+        found |= {v.fingerprint if isinstance(v, Space) else id(v): v for v in values}
     return _parts(tuple(found.values()))
 
 
