@@ -7,7 +7,8 @@ from work import Row, Side
 
 def after_the_imports(work):
     """catprob imports its provers and z3 on first use, which is not to be timed."""
-    for name in ("z3", *(f"catprob.proofs.{part}" for part in ("proving", "plates", "reductions"))):
+    parts = "proving", "counting.planning", "plates"
+    for name in ("z3", *(f"catprob.proofs.{part}" for part in parts)):
         importlib.import_module(name)
     return Side(work, bool)
 
