@@ -6,7 +6,6 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from operator import getitem, mul
 from typing import Any
 
@@ -15,11 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 from catprob import _limits
 from catprob.algebra.ratio import Block, Ratio, Weight, make, settle
 from catprob.algebra.rings import Rational, from_fmpq, ring, spans, to_fmpq
-from catprob.core.caches import BoundedCache
 from catprob.errors import UndecidableError
-
-# Integrals of monomials up to this degree are kept, up to so many exponents for each law.
-_LOW_DEGREE, _MOMENTS_KEPT = 30, 4 * 10**4
 
 
 def risings(start: Rational, count: int) -> list[fmpq]:
@@ -50,29 +45,11 @@ def rising(start: Rational, count: int) -> fmpq:
 
 def moment(alpha: Sequence[Rational], powers: Sequence[int]) -> Fraction:
     """The integral of a monomial against the Dirichlet distribution with parameters `alpha`."""
-    if sum(powers) <= _LOW_DEGREE:
-        return from_fmpq(_low_moments(tuple(alpha))[tuple(powers)])
     return from_fmpq(math.prod(map(rising, alpha, powers)) / rising(sum(alpha), sum(powers)))
 
 
-class _LowMoments(BoundedCache[tuple[Any, ...], fmpq]):
-    """The integrals of monomials of low degree against one law, each worked out when first read."""
-
-    def __init__(self, alpha: Sequence[Rational]) -> None:
-        super().__init__(_MOMENTS_KEPT)
-        self.starts = [*alpha, sum(alpha)]
-
-    def __missing__(self, powers: tuple[Any, ...]) -> fmpq:
-        counts = list(map(int, powers))
-        *parts, whole = map(rising, self.starts, [*counts, sum(counts)])
-        return self.keep(powers, math.prod(parts) / whole, len(powers))
-
-
-_low_moments = lru_cache(maxsize=32)(_LowMoments)
-
-
 def _moments(alpha: Sequence[Rational], monomials: Sequence[tuple[Any, ...]]) -> list[fmpq]:
-    """The integrals of monomials of any degree."""
+    """The integrals of monomials."""
     inner = [tuple(map(int, powers)) for powers in monomials]
     tables = list(map(_risings_at, alpha, zip(*inner, strict=True)))
     whole = _risings_at(sum(alpha), map(sum, inner))
@@ -103,11 +80,7 @@ def integrate(weight: Weight, block: Block) -> Weight:
     monomials = weight.num.monoms()
     rest = tuple(other for other in weight.blocks if other != block)
     inner = [powers[lo:hi] for powers in monomials] if rest else monomials
-    if weight.num.total_degree() <= _LOW_DEGREE:
-        moments = list(map(_low_moments(block.base).__getitem__, inner))
-    else:
-        moments = _moments(block.base, inner)
-    parts = map(mul, weight.num.coeffs(), moments)
+    parts = map(mul, weight.num.coeffs(), _moments(block.base, inner))
     if not rest:
         return from_fmpq(sum(parts, fmpq()))
     sums: dict[tuple[Any, ...], fmpq] = {}

@@ -231,9 +231,11 @@ def bottom_up(root: Term, enter: Callable[[Graph], bool] = lambda _: True) -> It
             yield term
         elif id(term) not in seen:
             seen.add(id(term))
-            stack.append((term, True))
             if isinstance(term, Graph) and enter(term):
+                stack.append((term, True))
                 stack += [(step.term, False) for step in reversed(term.steps)]
+            else:
+                yield term
 
 
 def all_leaves(root: Term) -> Iterator[Leaf]:

@@ -12,9 +12,9 @@ those copies by number, and the caller puts the originals in their place.
 from __future__ import annotations
 
 import io
+import os
 import pickle
 import traceback
-import uuid
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -116,7 +116,7 @@ class _Call:
         return _pickled(self.work)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Request, (self.pickled[0], uuid.uuid4().hex)
+        return _Request, (self.pickled[0], os.urandom(16).hex())
 
 
 def _run(call: _Call | _Request) -> Any:
