@@ -135,7 +135,7 @@ def _decide(
     claim: Claim, on: Space | None, given: Sequence[SizeCondition], executor: Executor | None
 ) -> Verdict:
     if isinstance(claim, Solution):
-        claim = Same(bool(claim), True)
+        claim = Same("a solution" if claim else "no solution", "a solution")
     if isinstance(claim, Same):
         found = Counterexample(claim.at, None, claim.lhs, claim.rhs, "value")
         return Verdict("", ("",), 1, None if claim.holds else found)
