@@ -199,63 +199,94 @@ def _own_traceback(error: Exception) -> str:
     return "".join(traceback.format_exception(type(error), error, trace or error.__traceback__))
 
 
+@attrs.define
+class _Checking:
+    """The check of one statement, and what it has found at the values that it has been through."""
+
+    statement: Statement
+    bounds: Bounds
+    executor: Executor | None
+    cases: int = 0
+    detail: str = ""
+    too_large: str = ""
+    found: Counterexample | None = None
+    kept: list[Verdict] = attrs.Factory(list)
+    """The verdicts of a statement without parameters, which may be its proofs."""
+    assumed: dict[str, None] = attrs.Factory(dict)
+    last: list[tuple[Claim, Verdict]] = attrs.Factory(list)
+    last_values: Mapping[str, Any] = attrs.Factory(dict)
+    undecided: Assertion | None = None
+
+    def _answer(self, question: _Question) -> Verdict:
+        try:
+            return _decide(question.claim, question.on, question.given, self.executor)
+        except Exception as error:  # a user's function may raise anything
+            if not (self.too_large and isinstance(error, TooLargeError)):
+                self.undecided = asked(question.claim, question.on)  # the detail will name this one
+            raise
+
+    def _note(self, verdict: Verdict) -> None:
+        self.cases += verdict.cases
+        self.found = verdict.counterexample
+        if self.found is not None:
+            self.detail = _witness(self.found)
+        elif verdict.assumptions:
+            self.assumed |= dict.fromkeys(map(_assumed, verdict.assumptions))
+            self.detail = ", ".join(self.assumed)
+
+    def failure_at(self, values: Mapping[str, Any]) -> Result | None:
+        """Decide the claims at these values. It gives a result only if one is not as expected."""
+        here: list[tuple[Claim, Verdict]] = []
+        for question in _questions(self.statement, values):
+            self._note(verdict := self._answer(question))
+            here.append((question.claim, verdict))
+            self.last, self.last_values = here, values
+            if (self.found is None) != self.statement.holds:
+                cause = self.detail if self.found else "it holds, but should not"
+                self.last, self.undecided = here[-1:], None
+                return self.result("FAILED", _at(values, cause), counterexample=self.found)
+            if question.main and not values:
+                self.kept.append(verdict)
+        return None
+
+    def outcome(self) -> Result:
+        """The result once no value has failed."""
+        if self.too_large:
+            return self.result("skipped", self.too_large, too_large=True)
+        if not self.last:
+            return self.result("skipped", "none within the bounds")
+        if not self.statement.holds:
+            return self.result("refuted", self.detail, counterexample=self.found)
+        proved = all(isinstance(verdict, Proof) for verdict in self.kept)
+        return self.result("holds", self.detail, proofs=tuple(self.kept) if proved else ())
+
+    def result(self, status: str, detail: str, **more: Any) -> Result:
+        more["checked"] = tuple(answer_to(*each) for each in self.last)
+        more |= {"checked_at": _where(self.last_values), "undecided": self.undecided}
+        covered = _covered(self.statement, self.bounds)
+        return Result(self.statement, status, covered, self.cases, detail, **more)
+
+
 def _check(
     statement: Statement, bounds: Bounds, executor: Executor | None, progress: Progress | None
 ) -> Result:
     """The result on small sizes. A statement without parameters keeps the proofs it gives."""
-    cases, detail, too_large = 0, "", ""
-    found: Counterexample | None = None
-    kept: list[Verdict] = []
-    assumed: dict[str, None] = {}
-    last: list[tuple[Claim, Verdict]] = []
-    last_values: Mapping[str, Any] = {}
-    undecided: Assertion | None = None
-
-    def result(status: str, detail: str, **more: Any) -> Result:
-        more |= {"checked": tuple(answer_to(*each) for each in last), "undecided": undecided}
-        more["checked_at"] = _where(last_values)
-        return Result(statement, status, _covered(statement, bounds), cases, detail, **more)
-
+    checking = _Checking(statement, bounds, executor)
     for values in _assignments(statement.variables(), bounds):
         if progress:
             progress(_where(values))
-        here: list[tuple[Claim, Verdict]] = []
         try:
-            for claim, on, given, main in _questions(statement, values):
-                try:
-                    verdict = _decide(claim, on, given, executor)
-                except Exception as error:
-                    if not (too_large and isinstance(error, TooLargeError)):
-                        undecided = asked(claim, on)  # it is the one that the detail will name
-                    raise
-                cases += verdict.cases
-                last, last_values = here, values
-                here.append((claim, verdict))
-                if (found := verdict.counterexample) is not None:
-                    detail = _witness(found)
-                elif verdict.assumptions:
-                    assumed |= dict.fromkeys(map(_assumed, verdict.assumptions))
-                    detail = ", ".join(assumed)
-                if (found is None) != statement.holds:
-                    cause, last = detail if found else "it holds, but should not", here[-1:]
-                    undecided = None
-                    return result("FAILED", _at(values, cause), counterexample=found)
-                if main and not values:
-                    kept.append(verdict)
+            if (failure := checking.failure_at(values)) is not None:
+                return failure
         except TooLargeError as error:  # the other values may still refute the statement
-            too_large = too_large or f"too large{' ' if values else ': '}{_at(values, str(error))}"
+            cause = f"too large{' ' if values else ': '}{_at(values, str(error))}"
+            checking.too_large = checking.too_large or cause
         except BrokenExecutor:
             raise
         except Exception as error:  # a statement's own code may raise anything
-            return result("FAILED", _at(values, error_text(error)), traceback=_own_traceback(error))
-    if too_large:
-        return result("skipped", too_large, too_large=True)
-    if not last:
-        return result("skipped", "none within the bounds")
-    if not statement.holds:
-        return result("refuted", detail, counterexample=found)
-    proved = all(isinstance(verdict, Proof) for verdict in kept)
-    return result("holds", detail, proofs=tuple(kept) if proved else ())
+            cause = _at(values, error_text(error))
+            return checking.result("FAILED", cause, traceback=_own_traceback(error))
+    return checking.outcome()
 
 
 def _compared(checked: Result, tried: Attempt) -> Result:
