@@ -152,7 +152,7 @@ def pairs(seed, count=60, true=20, false=4):
         try:
             sample = Sample(rng.choice([make, make, chain])(rng, dom), dom)
             _ = sample.conditions
-        except (DomainError, SpaceError):
+        except (DomainError, SpaceError, SymbolicError):
             continue
         by_type[sample.channel.cod.unrestricted()][str(sample.channel)] = sample
     found = [p for group in by_type.values() for p in itertools.combinations(group.values(), 2)]
@@ -198,7 +198,7 @@ def inversion(seed):
             seen = rng.choice([forward @ prior, uf[forward.cod] @ discard.on(dom)])
             sample = Sample(forward.dagger(prior) @ pair(seen, idn.on(dom)), dom)
             _ = sample.conditions
-        except (DomainError, SpaceError):
+        except (DomainError, SpaceError, SymbolicError):
             continue
         return sample
 
