@@ -447,7 +447,8 @@ class Channel(Morphism, Tabulated, Drawn):
 
 
 def _counters_as_urns(value: object) -> object:
-    if type(value) is tuple:
+    """An argument with an urn for each `Counter`. It may be a tuple that stands for all wires."""
+    if isinstance(value, tuple) and any(isinstance(part, Counter) for part in value):
         return tuple([Multiset(part) if isinstance(part, Counter) else part for part in value])
     return Multiset(value) if isinstance(value, Counter) else value
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import pickle
+from collections import Counter, namedtuple
 from fractions import Fraction
 
 import pytest
@@ -303,3 +304,9 @@ def test_slips_are_named():
         Equation.independent(Channel.abstract("joint", I, X * Y), X, Y)
     with pytest.raises(WeightError, match="as a set"):
         c.until([0, 1])
+
+
+def test_counters_are_urns_in_each_form_of_the_arguments():
+    both = Counter("aab"), Counter("ab")
+    named = namedtuple("Urns", "left right")(*both)
+    assert add(*both) == add(both) == add(named) == Dist({Multiset("3|a> + 2|b>"): 1})
