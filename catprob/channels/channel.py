@@ -188,7 +188,7 @@ class Channel(Morphism, Tabulated, Drawn):
         """The channel with values for its symbols, sizes, objects and abstract boxes, by name.
 
         A channel in place of an abstract box fixes the objects of that box too. Names that do not
-        occur are ignored.
+        occur are ignored, with a warning if one that occurs differs only in case.
 
         >>> K = sizes("K")
         >>> print((hg[K] @ mn[K + 1]).subs(K=2))
@@ -231,12 +231,12 @@ class Channel(Morphism, Tabulated, Drawn):
 
     def raw_matrix(self) -> list[list[Any]]:
         """The weights row by row, in their inner form. This is for the library's own modules."""
-        term, monad = finished(self.term), self.monad
-        program = backend(monad).program(term)
+        term, runner = finished(self.term), backend(self.monad)
+        program = runner.program(term)
         dom, cod = matrix_spaces(term, self.dom, self.cod)
         _limits.require_table(dom.size * cod.size, "this matrix")
         values = program.at_each([dom.unpack(x) for x in dom])
-        return [backend(monad).weights_of(value, cod.listing) for value in values]
+        return [runner.weights_of(value, cod.listing) for value in values]
 
     def matrix(self) -> Expr:
         """The SymPy matrix: a row an input and a column an output, in the order of the spaces."""
@@ -470,4 +470,4 @@ def as_channel(value: object) -> Channel:
 def of_box(box: Box, latex: str | None = None) -> Channel:
     if latex is not None:
         box.latex = latex
-    return of_term(inference.leaf(box))
+    return Channel.of_box(box)

@@ -15,7 +15,7 @@ from catprob.core.terms import Leaf, Term, all_leaves
 from catprob.core.types.inference import finished
 from catprob.core.types.widening import fitted_inside
 from catprob.probability.backends import backend
-from catprob.probability.monads import D, semantics_of
+from catprob.probability.monads import inner_semantics
 
 
 class Wrapper(Box):
@@ -37,7 +37,7 @@ class Wrapper(Box):
 
     def inner_monad(self, term: Term) -> Semantics:
         """The monad in which an inner term is evaluated."""
-        return semantics_of(term) if term.monad else D
+        return inner_semantics(term)
 
     def inner_at(self, dom: Space, cod: Space) -> list[Term]:
         """The inner terms as they are run, if the box has this type."""

@@ -31,7 +31,7 @@ from catprob.probability.backends import backend
 from catprob.probability.evaluation.fixed_states import fixed_state
 from catprob.probability.evaluation.repetition import TablePower, orbit_end
 from catprob.probability.evaluation.table_program import TableProgram
-from catprob.probability.monads import D, as_probability, semantics_of
+from catprob.probability.monads import as_probability, inner_semantics, semantics_of
 from catprob.states.multiset_spaces import Multisets
 from catprob.states.user_functions import evaluating
 
@@ -56,7 +56,7 @@ def _composite(term: Term, count: int) -> Term:
 
 
 def _program(step: Term) -> Program:
-    return backend(semantics_of(step) if step.monad else D).program(step)
+    return backend(inner_semantics(step)).program(step)
 
 
 def _unsized(space: Space) -> Space:

@@ -39,7 +39,7 @@ from catprob.errors import (
 )
 from catprob.probability.backends import backend
 from catprob.probability.evaluation.table_program import TableProgram
-from catprob.probability.monads import D, semantics_of
+from catprob.probability.monads import inner_semantics
 from catprob.states.user_functions import evaluating
 
 _UNDEFINED = ZeroEvidenceError, NoDaggerError, DomainError
@@ -141,7 +141,7 @@ def columns_of(term: Term, dom: Space, cod: Space) -> Space:
     """The space of a matrix's columns: `cod`, with each open size that all outcomes agree on."""
     if cod.finite or not dom.finite:
         return cod
-    program = backend(semantics_of(term) if term.monad else D).program(finished(term))
+    program = backend(inner_semantics(term)).program(finished(term))
     if not isinstance(program, TableProgram):
         return cod
     _limits.require_table(dom.size, "this matrix")
@@ -156,7 +156,7 @@ def columns_of(term: Term, dom: Space, cod: Space) -> Space:
 def tabulate(term: Term, dom: Space, cod: Space) -> Box:
     """The box that holds the rows of a term of this type."""
     term, name = finished(term), f"{bracketed(term, 60)}.tabulated()"
-    monad = semantics_of(term) if term.monad else D
+    monad = inner_semantics(term)
     if not isinstance(monad, Monad):
         raise SpaceError(
             f"tabulated needs a Monad, but {shorten(text(term))} is in {monad!r}, where a channel "

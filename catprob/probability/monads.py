@@ -251,6 +251,11 @@ def semantics_of(term: Term) -> Semantics:
     return semantics_for(term, D)
 
 
+def inner_semantics(term: Term) -> Semantics:
+    """The monad of a term that a box runs. A deterministic one is in `D`, whatever its spaces."""
+    return semantics_of(term) if term.monad else D
+
+
 def program_of(term: Term) -> Program:
     """The term, made ready to run in its own monad."""
     return backend(semantics_of(term)).program(term)
